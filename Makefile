@@ -1,0 +1,79 @@
+# make         build build/biot (Lua 5.4) and build/biot-jit (LuaJIT)
+# make demo    reduce a simulated liquid-crystal test and print the report's path
+# make test | lint | format | bench | accept | clean
+# Each target first installs the packages of packages.txt that it needs and that are missing.
+
+MAKEFLAGS += --no-builtin-rules --no-print-directory -j$(shell nproc)
+BUILD ?= build
+CC := gcc
+CFLAGS ?= -O3 -g
+WARNINGS := -Wall -Wextra -Wshadow -Wconversion -Wstrict-prototypes -Wmissing-prototypes \
+  -Wformat=2 -Wundef -Wvla -Wwrite-strings
+# No flag here lets the compiler reorder arithmetic; the two -fno flags only let loops vectorise.
+LANGUAGE := -std=c11 -D_GNU_SOURCE -Imodules -fopenmp -fno-math-errno -fno-trapping-math
+COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(LIBRARY_FLAGS) $(CFLAGS) -fPIC -MMD -MP
+
+MODULES := $(wildcard modules/*/*.c)
+HOST := $(wildcard src/*.c)
+C_TESTS := $(wildcard tests/c/*.c)
+C_FILES := $(wildcard modules/*/*.[ch] src/*.[ch] tests/*/*.[ch])
+LUA_FILES := $(shell find lua recipes tests -name '*.lua')
+PROGRAMS := $(BUILD)/biot $(BUILD)/biot-jit
+
+.PHONY: all demo test lint format bench accept clean
+.SECONDARY:
+all: $(PROGRAMS)
+
+ifneq ($(MAKECMDGOALS),clean)
+-include $(BUILD)/config.mk $(shell find $(BUILD) -name '*.d' 2>/dev/null)
+endif
+
+$(BUILD)/config.mk: packages.txt scripts/configure.sh
+	@sh scripts/setup.sh build
+	@mkdir -p $(@D)
+	@sh scripts/configure.sh $(CC) >$@.new && mv $@.new $@
+
+$(BUILD)/%.o: %.c $(BUILD)/config.mk
+	@mkdir -p $(@D)
+	@echo "cc $<"
+	@$(COMPILE) -c $< -o $@
+
+$(BUILD)/libbiot.a: $(MODULES:%.c=$(BUILD)/%.o)
+	@rm -f $@ && ar rcs $@ $^
+
+# The host, once per interpreter.
+define host
+$(BUILD)/$(2)/%.o: src/%.c $(BUILD)/config.mk
+	@mkdir -p $$(@D)
+	@echo "cc $$< ($(2))"
+	@$$(COMPILE) $$(FLAGS_$(2)) -c $$< -o $$@
+$(BUILD)/$(1): $(HOST:src/%.c=$(BUILD)/$(2)/%.o) $(BUILD)/libbiot.a
+	@$$(CC) $$(CFLAGS) -fopenmp $$^ $$(LIBRARIES_$(2)) $$(LIBRARIES) -lreadline -o $$@
+endef
+$(eval $(call host,biot,lua5.4))
+$(eval $(call host,biot-jit,luajit))
+
+demo: all
+	@$(BUILD)/biot demo tlc_channel -o $(BUILD)/demo/tlc_channel
+
+$(BUILD)/c-tests: $(C_TESTS:%.c=$(BUILD)/%.o) $(BUILD)/libbiot.a
+	@$(CC) $(CFLAGS) -fopenmp $^ $(LIBRARIES) -lcmocka -o $@
+
+$(C_TESTS:%.c=$(BUILD)/%.o): | packages-test
+
+packages-%:
+	@sh scripts/setup.sh $*
+
+test: all $(BUILD)/c-tests packages-test
+	@sh tests/run.sh $(BUILD)
+
+include scripts/lint.mk
+
+bench: all packages-accept
+	@$(BUILD)/biot tests/bench/bench.lua $(BUILD)
+
+accept: all packages-accept
+	@sh tests/accept.sh $(BUILD)
+
+clean:
+	rm -rf $(BUILD)

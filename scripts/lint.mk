@@ -1,0 +1,30 @@
+STYLUA := $(BUILD)/stylua/node_modules/@johnnymorganz/stylua
+STYLUA_VERSION := 2.6.0
+C_SOURCES := $(filter %.c,$(C_FILES))
+
+$(STYLUA): | packages-lint
+	npm install --silent --no-save --no-package-lock --prefix $(BUILD)/stylua \
+	  @johnnymorganz/stylua@$(STYLUA_VERSION)
+
+.PHONY: lint-format lint-lua lint-types
+lint: lint-format lint-lua lint-types $(C_SOURCES:%=$(BUILD)/tidy/%.ok)
+
+lint-format: packages-lint | $(STYLUA)
+	@clang-format --dry-run --Werror $(C_FILES)
+	@node scripts/stylua.cjs $(STYLUA) --check $(LUA_FILES)
+
+lint-lua: packages-lint
+	@luacheck --quiet $(LUA_FILES)
+
+lint-types:
+	@$(CC) $(LANGUAGE) $(WARNINGS) $(LIBRARY_FLAGS) $(FLAGS_lua5.4) -Werror -fsyntax-only $(MODULES) $(HOST)
+	@$(CC) $(LANGUAGE) $(WARNINGS) $(LIBRARY_FLAGS) $(FLAGS_luajit) -Werror -fsyntax-only $(HOST)
+
+$(BUILD)/tidy/%.ok: % .clang-tidy $(filter %.h,$(C_FILES)) | packages-lint packages-test
+	@mkdir -p $(@D)
+	@clang-tidy --quiet $< -- $(LANGUAGE) $(LIBRARY_FLAGS) $(FLAGS_lua5.4) 2>$@.log || { cat $@.log; false; }
+	@touch $@
+
+format: packages-lint | $(STYLUA)
+	@clang-format -i $(C_FILES)
+	@node scripts/stylua.cjs $(STYLUA) --write $(LUA_FILES)
