@@ -1,0 +1,44 @@
+/* Files as bytes, as plain binary samples, and as checksums; folders. */
+#ifndef BIOT_FILE_H
+#define BIOT_FILE_H
+
+#include "array/array.h"
+
+/* Up to `limit` bytes from `offset`, as a u8 vector; fewer at the end of the file. */
+biot_status biot_file_read(const char *path, uint64_t offset, size_t limit, biot_array *out, biot_error *error);
+
+/* Writes or appends; a full disk is an error. */
+biot_status biot_file_write(const char *path, const void *bytes, size_t size, bool append, biot_error *error);
+
+/* Grows a u8 vector that starts zeroed and that nothing else shares. */
+biot_status biot_bytes_append(biot_array *bytes, const void *more, size_t size, biot_error *error);
+
+typedef struct {
+  char kind; /* 'u', 'i' or 'f' */
+  size_t width; /* in bytes */
+  bool big_endian;
+} biot_sample_format;
+
+/* The smallest type that holds such samples; 64-bit integers round to f64. */
+biot_type biot_sample_type(biot_sample_format format);
+
+/* `count` samples that lie `stride` bytes apart in `size` bytes. */
+biot_status biot_decode_samples(const void *bytes, size_t size, biot_sample_format format, size_t count, size_t stride, biot_array *out, biot_error *error);
+
+typedef struct {
+  char hex[65];
+} biot_digest;
+
+biot_status biot_file_sha256(const char *path, biot_digest *out, biot_error *error);
+
+/* Creates the folder and its missing parents. */
+biot_status biot_make_folder(const char *path, biot_error *error);
+
+/* Removes a file or a whole folder, without following links. */
+biot_status biot_remove_tree(const char *path, biot_error *error);
+
+/* Puts the folder `fresh` at `place`, on disk and in one step where the file system can. What was
+ * at `place` is removed. */
+biot_status biot_replace_folder(const char *fresh, const char *place, biot_error *error);
+
+#endif
