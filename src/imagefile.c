@@ -1,0 +1,49 @@
+#include "imagefile/imagefile.h"
+#include "bind.h"
+
+BIND_KIND(static, bind_tiff, "TIFF file", biot_tiff_close);
+
+static int png_decode(lua_State *L) {
+  size_t size = 0;
+  const char *bytes = bind_bytes(L, 1, &size);
+  CALL(biot_png_decode, bytes, size, bind_new_array(L));
+  return 1;
+}
+
+static int png_encode(lua_State *L) {
+  const biot_array *image = bind_array(L, 1);
+  CALL(biot_png_encode, image, 0, bind_new_array(L));
+  return 1;
+}
+
+static int tiff_open(lua_State *L) {
+  const char *path = luaL_checkstring(L, 1);
+  biot_tiff **tiff = bind_new_handle(L, &bind_tiff);
+  size_t pages = 0;
+  bool cut = false;
+  CALL(biot_tiff_open, path, tiff, &pages, &cut);
+  lua_pushinteger(L, (lua_Integer)pages);
+  lua_pushboolean(L, cut);
+  lua_pushstring(L, biot_tiff_description(*tiff));
+  return 4;
+}
+
+static int tiff_read(lua_State *L) {
+  size_t page = bind_size(L, 2) - 1;
+  CALL(biot_tiff_read, bind_handle(L, 1, &bind_tiff), page, bind_new_array(L));
+  return 1;
+}
+
+static int tiff_create(lua_State *L) {
+  const char *path = luaL_checkstring(L, 1);
+  bool big = lua_toboolean(L, 2);
+  CALL(biot_tiff_create, path, big, bind_new_handle(L, &bind_tiff));
+  return 1;
+}
+
+static int tiff_append(lua_State *L) {
+  CALL(biot_tiff_append, bind_handle(L, 1, &bind_tiff), bind_array(L, 2), lua_tostring(L, 3));
+  return 0;
+}
+
+const luaL_Reg bind_imagefile_functions[] = {{"png_decode", png_decode}, {"png_encode", png_encode}, {"tiff_open", tiff_open}, {"tiff_read", tiff_read}, {"tiff_create", tiff_create}, {"tiff_append", tiff_append}, {0}};
