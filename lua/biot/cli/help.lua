@@ -1,0 +1,141 @@
+local annotations = require("biot.cli.annotations")
+local biot = require("biot")
+local core = require("biot.core")
+local errors = require("biot.private.errors")
+local recipes = require("biot.private.run.recipes")
+local text = require("biot.private.text")
+
+local help = {}
+
+local function add_entry(lines, entry, indent)
+  local name, kind, words = annotations.split(entry)
+  lines[#lines + 1] = text.trim(name .. ": " .. kind):gsub("^", indent)
+  lines[#lines + 1] = words ~= "" and text.wrap(words, indent .. "    ") or nil
+  return kind
+end
+
+local function add_fields(lines, class_name, indent)
+  local class = annotations.of_class(class_name)
+  if class and class_name ~= "biot.Array" then
+    add_fields(lines, class.parent, indent)
+    for _, field in ipairs(class.fields) do
+      add_entry(lines, field, indent)
+    end
+  end
+end
+
+local function public_name(action)
+  for _, module in ipairs(getmetatable(biot).lazy) do
+    if rawget(biot, module) == action then
+      return "biot." .. module
+    end
+  end
+end
+
+local function elementwise(action)
+  for _, field in ipairs(annotations.of_class("biot.Array").fields) do
+    local name, kind, words = annotations.split(field)
+    if rawget(biot.array, name) == action then
+      return ("biot.array.%s%s\nAlso a method. For each element: %s."):format(name, kind:match("%b()"), words), words
+    end
+  end
+end
+
+local function about_function(action)
+  local block = annotations.of_function(action) or { prose = {}, tags = {}, code = "" }
+  local name, parameters = block.code:match("function%s*([%w_.:]*)(%b())")
+  name = public_name(action) or name and (debug.getinfo(action, "S").source:find("/lua/biot/") and name:find("^%l+%.") and "biot." .. name:gsub("^biot%.", "") or name)
+  if #block.prose + #block.tags == 0 then
+    return elementwise(action) or (name and name .. parameters or "a function") .. "\nIt has no description."
+  end
+  local lines = { (name or "function") .. (parameters or ""), #block.prose > 0 and text.wrap(table.concat(block.prose, " "), "") or nil }
+  for _, tag in ipairs(block.tags) do
+    if tag[1] == "param" or tag[1] == "return" then
+      local kind = add_entry(lines, (tag[1] == "return" and "returns " or "") .. tag[2], "  ")
+      add_fields(lines, kind:match("^[%w.]*"), "    ")
+    end
+  end
+  return table.concat(lines, "\n")
+end
+
+local function first_sentence(prose)
+  local words = table.concat(prose, " ")
+  words = words:match("^(.-%.) %u") or words:match("^(.-%.) biot") or words
+  return #words > 84 and words:sub(1, 81):gsub("%s+%S*$", "") .. "..." or words
+end
+
+local function add_members(lines, members)
+  for _, name in ipairs(text.keys(members)) do
+    local member = members[name]
+    if type(member) == "function" and not tostring(name):find("^__") then
+      local prose = (annotations.of_function(member) or { prose = {} }).prose
+      lines[#lines + 1] = ("  %-16s %s"):format(name, #prose > 0 and first_sentence(prose) or select(2, elementwise(member)) or ""):gsub("%s+$", "")
+    end
+  end
+  return table.concat(lines, "\n")
+end
+
+local function overview()
+  local lines = { "Modules; `help(biot.io)` at the prompt, or `biot help biot.io`, says more:" }
+  for _, name in ipairs({ "array", text.unpack(getmetatable(biot).lazy) }) do
+    local described = type(biot[name]) == "function" and annotations.of_function(biot[name]) or annotations.of_class("biot." .. name)
+    lines[#lines + 1] = ("  biot.%-12s %s"):format(name, first_sentence(described.prose))
+  end
+  return table.concat(lines, "\n") .. "\nAlso biot.nan, biot.inf, biot.warn, biot.fail, biot.threads and biot.version.\nRecipes: " .. text.series(recipes.shipped())
+end
+
+local function about_table(subject)
+  for _, name in ipairs({ "array", text.unpack(getmetatable(biot).lazy) }) do
+    if rawget(biot, name) == subject then
+      return add_members({ "biot." .. name, text.wrap(table.concat(annotations.of_class("biot." .. name).prose, " "), "") }, subject)
+    end
+  end
+  local class = getmetatable(subject)
+  local methods = type(class) == "table" and type(class.__index) == "table" and class.__index
+  local lines = { class and class.__tostring and tostring(subject) or "a table", "Fields: " .. text.series(text.map(text.keys(subject), tostring)) }
+  lines[3] = methods and "Methods:" or nil
+  return add_members(lines, methods or {})
+end
+
+local function about_name(name)
+  for _, shipped in ipairs(recipes.shipped()) do
+    if name == shipped then
+      return require("biot.private.run.template").help(recipes.load(name))
+    end
+  end
+  if name:find("%.lua$") or name:find("/") then
+    return require("biot.private.run.template").help(recipes.load(name))
+  elseif require("biot.cli.options").is_command(name) then
+    return require("biot.cli.options").usage(name)
+  elseif annotations.of_class(name) and name:find("%.%u") then
+    local lines = { name, text.wrap(table.concat(annotations.of_class(name).prose, " "), "") }
+    add_fields(lines, name, "  ")
+    return name == "biot.Array" and help.about(biot.array({})) or table.concat(lines, "\n")
+  end
+  local subject = biot
+  for part in name:gsub("^biot%.?", ""):gmatch("[^.:]+") do
+    local known = type(subject) == "table" and require("biot.cli.complete").members(subject) or {}
+    local found = type(subject) == "table" and subject[part] or subject == biot and biot.array[part]
+    subject = found or errors.fail("there is no help for '%s'; %s", name, errors.suggest(part, subject == biot and require("biot.private.schema").combine(known, recipes.shipped()) or known))
+  end
+  return help.about(type(subject) == "string" and { version = subject } or subject)
+end
+
+---@param subject? any
+---@return string
+function help.about(subject)
+  if subject == nil or subject == biot then
+    return overview()
+  elseif type(subject) == "string" then
+    return about_name(subject)
+  elseif type(subject) == "function" then
+    return about_function(subject)
+  elseif getmetatable(subject) == core.array_type then
+    local lines = { tostring(subject):match("[^\n]*"), text.wrap(table.concat(annotations.of_class("biot.Array").prose, " "), "") }
+    lines[3] = "Fields: shape, size, rank, dtype and units. Methods:"
+    return add_members(lines, require("biot.array.methods"))
+  end
+  return type(subject) == "table" and about_table(subject) or ("%s, a %s"):format(tostring(subject), type(subject))
+end
+
+return help

@@ -1,0 +1,44 @@
+-- The program: reads the command line, and returns the exit status.
+local core = require("biot.core")
+local errors = require("biot.private.errors")
+local options = require("biot.cli.options")
+local script = require("biot.cli.script")
+
+_G.biot = require("biot")
+_G.help = _G.biot.help
+
+local function switch_to_jit(words)
+  if not package.loaded.jit then
+    core.replace_process({ core.program .. "-jit", require("biot.private.text").unpack(words) })
+  end
+end
+
+local function dispatch(request, words)
+  if request.jit then
+    switch_to_jit(words)
+  end
+  require("biot.private.warnings").quiet = request.quiet
+  core.show_progress(not request.quiet and core.is_terminal(2))
+  core.threads(request.threads)
+  if request.version then
+    print(script.banner())
+  elseif request.help then
+    print(options.usage(request.command))
+  elseif request.command then
+    require("biot.cli.commands")[request.command](request)
+  else
+    return script.run(request, words)
+  end
+end
+
+---@param words string[]
+---@return integer
+return function(words)
+  local parsed, request = errors.try(options.parse, words)
+  if not parsed then
+    io.stderr:write("biot: ", request, "\nTry biot --help.\n")
+    return 2
+  end
+  local ok, outcome = xpcall(dispatch, script.explain, request, words)
+  return ok and (outcome or 0) or script.complain(outcome)
+end

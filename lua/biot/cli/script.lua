@@ -1,0 +1,85 @@
+-- Runs the user's Lua, and words its errors.
+local core = require("biot.core")
+local errors = require("biot.private.errors")
+local text = require("biot.private.text")
+
+local script = {}
+
+---@return string
+function script.banner()
+  return ("biot %s (%s)"):format(core.version, package.loaded.jit and package.loaded.jit.version or _VERSION)
+end
+
+local function is_ours(source)
+  return source:sub(1, #core.root + 6) == "@" .. core.root .. "/lua/" or source:sub(1, #core.root + 10) == "@" .. core.root .. "/recipes/"
+end
+
+local function users_place()
+  for level = 3, 200 do
+    local frame = debug.getinfo(level, "Sl") or { source = "", currentline = 0 }
+    if frame.currentline > 0 and frame.source:sub(1, 1) == "@" and not is_ours(frame.source) then
+      return ("%s:%d: "):format(frame.source:sub(2), frame.currentline)
+    end
+  end
+  return ""
+end
+
+---The message handler: a failure gets the line of the user's script, and a fault its traceback.
+---@param message any
+---@return string
+function script.explain(message)
+  if errors.is_failure(message) then
+    return message == "interrupted" and message or users_place() .. message
+  end
+  message = tostring(message)
+  local traced = message:find("\nstack traceback:", 1, true) and message or debug.traceback(message, 2)
+  local lines = {}
+  for line in traced:gmatch("[^\n]+") do
+    local plumbing = line:find("^\t.*biot/cli/%w+%.lua") or line:find("^\t.*private/errors%.lua") or line:find("^\t%[C%]: .*xpcall") or line:find("^\t%[C%]: [ia][nt] [?0]")
+    lines[#lines + 1] = not plumbing and line or nil
+  end
+  return table.concat(lines, "\n")
+end
+
+---@param message string
+---@return integer status
+function script.complain(message)
+  io.stdout:flush()
+  io.stderr:write(core.is_terminal(2) and "\27[K" or "", "biot: ", message, "\n")
+  return message == "interrupted" and 130 or 1
+end
+
+local function compile(source, name)
+  local chunk, problem = load(source, name, "t")
+  return chunk or errors.fail("%s", problem)
+end
+
+local function run_all(request)
+  for _, code in ipairs(request.code) do
+    compile(code, "=(command line)")()
+  end
+  local name = request.script and request.script.name
+  if name or #request.code == 0 and not request.interactive and not core.is_terminal(0) then
+    local chunk = (name or "-") == "-" and compile(io.read("*a"), "=stdin") or require("biot.private.run.recipes").compile(name)
+    chunk(text.unpack(name and _G.arg or {}))
+  end
+end
+
+---@param request table
+---@param words string[]
+---@return integer status
+function script.run(request, words)
+  _G.arg = {}
+  for index = 0, #words do
+    _G.arg[index - (request.script and request.script.index or 0)] = words[index]
+  end
+  local ok, message = xpcall(run_all, script.explain, request)
+  local status = ok and 0 or script.complain(message)
+  if request.interactive or #request.code == 0 and not request.script and core.is_terminal(0) then
+    require("biot.cli.repl")(request)
+    return 0
+  end
+  return status
+end
+
+return script

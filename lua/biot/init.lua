@@ -1,0 +1,64 @@
+local core = require("biot.core")
+
+---A workbench that reduces heat-transfer experiments. Numbers are SI, temperatures kelvin, angles degrees.
+---@class biot
+---@field array biot.array
+---@field camera biot.camera
+---@field curve biot.curve
+---@field duhamel biot.duhamel
+---@field fem biot.fem
+---@field flags fun(shape: integer[]): biot.Flags
+---@field gas biot.gas
+---@field image biot.image
+---@field io biot.io
+---@field mesh biot.mesh
+---@field plot biot.plot
+---@field random fun(seed?: integer): biot.Random
+---@field recipe fun(definition: biot.Recipe): biot.Recipe
+---@field tlc biot.tlc
+---@field uncertainty biot.uncertainty
+---@field units biot.units
+local biot = { version = core.version, nan = math.abs(0 / 0), inf = math.huge, array = require("biot.array") }
+
+---Tells the user on standard error and, in a recipe, lists the message in the report.
+---@param message string
+function biot.warn(message)
+  require("biot.private.warnings").add("%s", message)
+end
+
+---Stops with a message for the user, without a traceback.
+---@param message string
+function biot.fail(message)
+  core.fail(tostring(message))
+end
+
+---The number of threads in use, after setting it if a count is given. Results do not depend on it.
+---@param count? integer
+---@return integer
+function biot.threads(count)
+  if count ~= nil and (type(count) ~= "number" or count < 1 or count > 1024 or count % 1 ~= 0) then
+    core.fail("the number of threads must be a whole number from 1 to 1024")
+  end
+  return core.threads(count)
+end
+
+---Prints what a function, module, array or recipe is.
+---@param subject? any the thing itself, or its name
+function biot.help(subject)
+  print(require("biot.cli.help").about(subject))
+end
+
+-- The other modules load on first use, so that the prompt comes at once.
+local lazy = { "camera", "curve", "duhamel", "fem", "flags", "gas", "image", "io", "mesh", "plot", "random", "recipe", "tlc", "uncertainty", "units" }
+
+return setmetatable(biot, {
+  lazy = lazy,
+  __index = function(_, key)
+    for _, name in ipairs(lazy) do
+      if name == key then
+        biot[name] = require("biot." .. name)
+        return biot[name]
+      end
+    end
+  end,
+})

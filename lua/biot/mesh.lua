@@ -1,0 +1,80 @@
+local array = require("biot.array")
+local core = require("biot.core")
+local curve = require("biot.curve")
+local errors = require("biot.private.errors")
+local schema = require("biot.private.schema")
+local text = require("biot.private.text")
+
+---Makes meshes.
+---@class biot.mesh
+local mesh = {}
+
+---Any table with these fields is a mesh.
+---@class biot.Mesh
+---@field points biot.Array n x 2 or n x 3
+---@field cells biot.Array the node numbers of each triangle or tetrahedron
+---@field boundaries? table<string, biot.Array> by name: the node numbers of each edge or face
+---@field regions? table<string, biot.Array> by name: the numbers of its cells
+
+local LEAST_AROUND_HOLE = 48
+
+local function circle(hole, size)
+  local count = math.max(math.ceil(math.pi * hole.diameter / size), LEAST_AROUND_HOLE)
+  if count > 1e6 then
+    errors.fail("cells of size %g are too small for it", size)
+  end
+  local angle = (array.range(count) - 1) * (360 / count)
+  return array.stack({ angle:cos(), angle:sin() }, 2) * (hole.diameter / 2) + { hole.x, hole.y }
+end
+
+local function loop_of(shape, size)
+  if type(shape) == "table" and shape.diameter then
+    return circle(schema.arguments("a round hole", shape, { { "x", unit = "m" }, { "y", unit = "m" }, { "diameter", unit = "m", positive = true } }), size)
+  end
+  return type(shape) == "table" and shape.points or curve.closed({ points = shape, spacing = size, corner = 0 }).points
+end
+
+local function is_inside(point_of, loop)
+  return select(2, core.curve_locate(loop, point_of:slice({ 1, 1 })))[1] < 0
+end
+
+local function check_holes(loops)
+  for hole = 2, #loops do
+    if core.curve_crossing(loops[1], loops[hole]) or not is_inside(loops[hole], loops[1]) then
+      errors.fail("hole %d does not lie wholly inside the outline; check its position and units", hole - 1)
+    end
+    for other = 2, hole - 1 do
+      if core.curve_crossing(loops[other], loops[hole]) or is_inside(loops[hole], loops[other]) or is_inside(loops[other], loops[hole]) then
+        errors.fail("holes %d and %d overlap", other - 1, hole - 1)
+      end
+    end
+  end
+end
+
+---@class biot.SectionOptions
+---@field outline biot.Curve|biot.ArrayLike a curve, whose points become the first nodes; or a polygon's corners
+---@field holes? (biot.Curve|biot.ArrayLike|{ x: number, y: number, diameter: number })[]
+---@field size number|string the length of the cells' edges
+
+---Triangles that fill an outline around its holes, by Gmsh. The boundaries are called "outline", "hole_1",
+---"hole_2" and so on.
+---@param options biot.SectionOptions
+---@return biot.Mesh
+function mesh.section(options)
+  local given = schema.arguments("biot.mesh.section", options, { { "outline", type = "any" }, { "holes", type = "list", of = { type = "any" }, default = {} }, { "size", unit = "m", positive = true } })
+  local loops = text.map({ given.outline, text.unpack(given.holes) }, function(shape, index)
+    return errors.about(index == 1 and "the outline" or "hole " .. index - 1, loop_of, shape, given.size)
+  end)
+  check_holes(loops)
+  local boundaries, lengths, used = {}, {}, 0
+  for index, loop in ipairs(loops) do
+    local nodes = array.range(#loop)
+    boundaries[index == 1 and "outline" or "hole_" .. index - 1] = (array.stack({ nodes, nodes % #loop + 1 }, 2) + used):astype("i32")
+    lengths[index], used = #loop, used + #loop
+  end
+  local points, cells = core.mesh_outline(array.concatenate(loops), lengths, given.size)
+  points.units = "m"
+  return { points = points, cells = cells, boundaries = boundaries }
+end
+
+return mesh

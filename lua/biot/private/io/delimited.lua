@@ -1,0 +1,161 @@
+-- Tables in delimited text.
+local core = require("biot.core")
+local dialect = require("biot.private.io.dialect")
+local errors = require("biot.private.errors")
+local header = require("biot.private.io.header")
+local stamps = require("biot.private.io.stamps")
+local text = require("biot.private.text")
+local warnings = require("biot.private.warnings")
+
+local delimited = {}
+
+local function parse(body, separator, decimal, width)
+  local values, offsets, lines, widths, first_text, overloads = core.table_parse(body, separator, decimal, width)
+  return { values = values, offsets = offsets, lines = lines, widths = widths, first_text = first_text, overloads = overloads }
+end
+
+---"key: value" lines above the table.
+local function read_preamble(bytes, stop)
+  local properties = {}
+  for line in (stop > 0 and core.to_string(bytes:slice({ 1, math.min(stop, 2 ^ 16) })) or ""):gmatch("[^\r\n]+") do
+    local key, value = line:sub(1, 200):match('^[#%s"]*([^:=,;\t"]*[^:=,;"%s])[%s"]*[:=,;\t][%s",;]*(.*[^%s",;])')
+    if key then
+      properties[key] = properties[key] or value
+    end
+  end
+  return properties
+end
+
+---Rows at the end without a number or a time are a footer.
+local function count_rows(parsed, cell)
+  local rows = #parsed.offsets
+  while rows > 1 and #parsed.offsets - rows < 20 and parsed.values[rows]:count() == 0 and parsed.widths[rows] < parsed.widths[1] and not stamps.looks_like(cell(rows, 1)) do
+    rows = rows - 1
+  end
+  return rows
+end
+
+local function check_widths(path, widths, lines, layout)
+  local widest, narrowest = widths:argmax(), widths:argmin()
+  if widths[widest] > layout.width then
+    errors.fail("line %d has %d cells, but the table has %d columns%s", lines[widest], widths[widest], layout.width, layout.separator == "," and "; numbers with a decimal or thousands comma need quotes or another separator" or "")
+  elseif layout.separator == " " and widths[narrowest] < layout.width and narrowest < #widths then
+    errors.fail("line %d has only %d of %d cells, and blanks do not show which are missing", lines[narrowest], widths[narrowest], layout.width)
+  elseif #widths > 1 and widths[-1] < widths[-2] and layout.unfinished then
+    warnings.add("%s: the last line, %d, is cut short and was left out", path, lines[-1])
+    return #widths - 1
+  end
+  return #widths
+end
+
+local function find_layout(bytes, options)
+  local separator, rows = dialect.split(bytes, options.separator)
+  local layout = #rows > 0 and header.find(bytes, rows, separator, options.header) or errors.fail("the file is empty")
+  if not rows[layout.first] then
+    errors.fail("it has no rows of data")
+  end
+  layout.separator, layout.start, layout.width = separator, rows[layout.first], #layout.titles
+  layout.decimal = options.decimal or dialect.decimal(rows, layout.first, separator)
+  layout.preamble = read_preamble(bytes, rows[layout.top].offset)
+  layout.unfinished = bytes[-1] ~= 10 and not (" \t\r" .. separator):find(string.char(bytes[-1]), 1, true)
+  -- Between commas, more cells than titles betray decimal commas; elsewhere they are untitled columns.
+  for index = layout.first, (layout.width == 0 or separator ~= "," or options.untitled) and #rows or 0 do
+    layout.width = math.max(layout.width, #rows[index].cells)
+  end
+  if #layout.titles > 0 and layout.width > #layout.titles and not options.untitled then
+    errors.fail("line %d has %d titles for %d columns, so they cannot be matched; mend it, or give header = 0", rows[layout.top].line, #layout.titles, layout.width)
+  end
+  return layout
+end
+
+---@param path string
+---@param bytes biot.Array UTF-8
+---@param options table
+---@return biot.private.TableSource # with `values`, all rows as a matrix, and `has_text`
+function delimited.read(path, bytes, options)
+  local layout = find_layout(bytes, options)
+  local body, separator = bytes:slice({ layout.start.offset + 1, -1 }), layout.separator
+  local parsed = parse(body, separator, layout.decimal or ".", layout.width)
+  local function cell(row, column)
+    return core.table_cells(body, parsed.offsets[row], separator)[column] or ""
+  end
+  local column = parsed.first_text:argmin()
+  if not layout.decimal and separator ~= "," and column == column and cell(parsed.first_text[column], column):find("^%-?%d+,%d+$") then
+    parsed = parse(body, separator, ",", layout.width)
+  end
+  local lines = parsed.lines + (layout.start.line - 1)
+  local count = check_widths(path, parsed.widths:slice({ 1, count_rows(parsed, cell) }), lines, layout)
+  local source = { titles = layout.titles, units = layout.units, width = layout.width, rows = count, cell = cell, properties = layout.preamble }
+  source.lines, source.values, source.has_text = lines:slice({ 1, count }), parsed.values:slice({ 1, count }), parsed.first_text:le(count)
+
+  function source.column(index)
+    local row, name = parsed.first_text[index], text.brief(layout.titles[index] or index)
+    if row <= count and stamps.looks_like(cell(row, index)) and source.values:slice({ 1, row }, index):count() == 0 then
+      local cells = {}
+      for each = 1, count do
+        cells[each] = cell(each, index)
+      end
+      return errors.about("column " .. name, stamps.seconds, cells, lines, options), "s"
+    elseif row <= count then
+      local content = cell(row, index)
+      local hint = content:find("^%-?[%d.,' \194\160]+$") and "; save numbers with one kind of decimal mark, and no thousands marks" or ""
+      errors.fail("line %d, column %s: %s is not a number%s", lines[row], name, text.brief(content), hint)
+    elseif parsed.overloads[index] > 0 then
+      warnings.add("%s: column %s has %s, read as no data", path, name, text.count(parsed.overloads[index], "overload mark"))
+    end
+    return source.values:slice(":", index)
+  end
+  return source
+end
+
+---@param path string
+---@param options table
+---@return biot.Array # the file's text as UTF-8
+function delimited.load(path, options)
+  return core.text_decode(core.read_array(path), options.encoding)
+end
+
+---@type biot.private.TableReader
+function delimited.table(path, options)
+  return delimited.read(path, delimited.load(path, options), options)
+end
+
+---@type biot.private.FrameReader
+function delimited.frames(path, options)
+  local source = delimited.table(path, options)
+  for index = 1, source.width do
+    if source.has_text[index] == 1 then
+      source.column(index)
+      errors.fail("column %d holds times, so this is a table and not a matrix; open it with biot.io.table", index)
+    end
+  end
+  return { count = 1, properties = source.properties, read = function()
+    return source.values:copy()
+  end }
+end
+
+---Spreadsheets would run a cell that starts like a formula.
+local function quote(cell, separator)
+  cell = cell:find("^[=+@\t\r-]") and "'" .. cell or cell
+  return cell:find('["\r\n#' .. separator .. "]") and '"' .. cell:gsub('"', '""') .. '"' or cell
+end
+
+---@type biot.private.Writer
+function delimited.write(path, data, extension)
+  local separator = extension == "csv" and "," or "\t"
+  local matrix, titles = data[1].values, {}
+  if data.named or matrix.rank < 2 then
+    matrix = require("biot.array").stack(text.map(data, function(entry, index)
+      if entry.values.rank > 1 or entry.values.size ~= data[1].values.size then
+        errors.fail("text holds columns of one length, but '%s' has shape %s; write .h5 or .mat instead", entry.name, table.concat(entry.values.shape, " x "))
+      end
+      titles[index] = (data.named or entry.values.units) and quote(entry.name .. (entry.values.units and " [" .. entry.values.units .. "]" or ""), separator) or nil
+      return entry.values:flatten()
+    end), 2)
+  end
+  local note = #titles == 0 and data[1].values.units and "# Units = " .. data[1].values.units:gsub("%c", " ") .. "\n" or ""
+  core.write(path, #titles > 0 and table.concat(titles, separator) .. "\n" or note)
+  core.table_append(path, matrix, separator)
+end
+
+return delimited

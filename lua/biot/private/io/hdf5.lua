@@ -1,0 +1,133 @@
+local core = require("biot.core")
+local errors = require("biot.private.errors")
+local sequence = require("biot.private.io.sequence")
+local text = require("biot.private.text")
+
+local hdf5 = {}
+
+local function list(file)
+  local datasets = {}
+  for name in core.hdf5_list(file):gmatch("[^%z]+") do
+    local units = core.hdf5_attribute(file, name, "units")
+    units = units ~= "" and units or core.hdf5_attribute(file, name, "unit")
+    datasets[#datasets + 1] = { name = name, shape = core.hdf5_describe(file, name), units = units ~= "" and units:sub(1, 40) or nil }
+  end
+  return datasets
+end
+
+---The file's datasets, each with `name`, `shape`, `units`, and `read`, which gives it whole or one frame.
+---@param path string
+---@return biot.private.Dataset[]
+---@return userdata handle
+function hdf5.datasets(path)
+  local file = core.hdf5_open(path)
+  return text.map(list(file), function(dataset)
+    function dataset.read(index)
+      return core.hdf5_read(file, dataset.name, index and 1, index)
+    end
+    return dataset
+  end), file
+end
+
+---@class biot.private.Dataset
+---@field name string
+---@field shape integer[]
+---@field units? string
+---@field read fun(index?: integer): biot.Array
+
+---The dataset that was asked for, or the only one that could be meant.
+local function choose(datasets, wanted)
+  local names, pictures = {}, {}
+  for index, dataset in ipairs(datasets) do
+    names[index], pictures[#pictures + 1] = dataset.name, #dataset.shape >= 2 and dataset or nil
+    if wanted and dataset.name == wanted:gsub("^/", "") then
+      return dataset
+    end
+  end
+  if wanted then
+    errors.fail("there is no dataset '%s'; %s", wanted, errors.suggest(wanted, names))
+  elseif #datasets ~= 1 and #pictures ~= 1 then
+    errors.fail(#names == 0 and "it holds no array of numbers" or 'it holds %s; choose one with dataset = "%s"', text.series(names), (pictures[1] or datasets[1] or {}).name)
+  end
+  return pictures[1] or datasets[1]
+end
+
+local function find_times(datasets, chosen)
+  local folder = chosen.name:match("^.*/") or ""
+  for _, dataset in ipairs(datasets) do
+    local name = dataset.name:sub(1, #folder) == folder and dataset.name:sub(#folder + 1):lower()
+    if (name == "time" or name == "times") and #dataset.shape == 1 and dataset.shape[1] == chosen.shape[1] then
+      local times = require("biot.units").from(dataset.read():astype("f64"), dataset.units or "s")
+      return times.units == "s" and times or nil
+    end
+  end
+end
+
+---@param datasets biot.private.Dataset[]
+---@param wanted? string
+---@return biot.private.FrameSource
+function hdf5.frames_among(datasets, wanted)
+  local dataset = choose(datasets, wanted)
+  local shape = dataset.shape
+  local source = { count = shape[1], stack = true, read = dataset.read }
+  if #shape < 3 or #shape == 3 and shape[3] == 3 or shape[1] == 0 then
+    source = sequence.in_memory(dataset.read())
+  end
+  source.units, source.times, source.properties = dataset.units, source.stack and find_times(datasets, dataset) or nil, { dataset = dataset.name }
+  return source
+end
+
+---@type biot.private.FrameReader
+function hdf5.frames(path, options)
+  local datasets, file = hdf5.datasets(path)
+  local source = hdf5.frames_among(datasets, options.dataset)
+  source.handle = file
+  return source
+end
+
+---The vectors among the datasets, as columns.
+---@param datasets biot.private.Dataset[]
+---@return biot.private.TableSource
+function hdf5.table_among(datasets)
+  local source, vectors = { titles = {}, units = {}, rows = 0 }, {}
+  for _, dataset in ipairs(datasets) do
+    if #dataset.shape == 1 then
+      vectors[#vectors + 1], source.rows = dataset, math.max(source.rows, dataset.shape[1])
+      source.titles[#vectors], source.units[#vectors] = dataset.name, dataset.units
+    end
+  end
+  source.width = #vectors > 0 and #vectors or errors.fail("it holds no vector to make a column of; open it with biot.io.read")
+  function source.column(index)
+    return vectors[index].read()
+  end
+  return source
+end
+
+---@type biot.private.TableReader
+function hdf5.table(path)
+  return hdf5.table_among((hdf5.datasets(path)))
+end
+
+---@type biot.private.Writer
+function hdf5.write(path, data)
+  local file = core.hdf5_open(path, true)
+  local function fill()
+    for _, entry in ipairs(data) do
+      core.hdf5_create(file, entry.name, entry.shape, core.zeros({}, entry.dtype))
+      entry.each(function(part, index)
+        core.hdf5_write(file, entry.name, part, index)
+      end)
+      local attributes = entry.attributes or { units = entry.units }
+      for _, key in ipairs(text.keys(attributes)) do
+        core.hdf5_set_attribute(file, entry.name, key, text.valid(attributes[key]))
+      end
+    end
+    core.hdf5_flush(file)
+    core.close(file)
+  end
+  errors.or_undo(fill, function()
+    core.close(file)
+  end)
+end
+
+return hdf5

@@ -1,0 +1,144 @@
+local array = require("biot.array")
+local core = require("biot.core")
+local dimensions = require("biot.private.dimensions")
+local errors = require("biot.private.errors")
+local text = require("biot.private.text")
+local warnings = require("biot.private.warnings")
+
+local sequence = {}
+
+---What a format's reader returns.
+---@class biot.private.FrameSource
+---@field count integer
+---@field read fun(index: integer): biot.Array
+---@field times? biot.Array
+---@field units? string
+---@field cut? boolean
+---@field stack? boolean the file holds a stack, even if of one frame
+---@field properties? table
+---@field full_scale? number
+---@field handle? userdata what to close when done
+---@field video? userdata the handle, if C can stream it
+---@field files? string[]
+
+---Frames that are read when asked for.
+---@class biot.Sequence
+---@field count integer
+---@field times biot.Array each frame's time in s; NaN if the file has none and no `rate` was given
+---@field rate number frames per second, from the median interval
+---@field dropped integer how many frames the gaps in the times imply
+---@field cut boolean whether the file ends before it should
+---@field shape integer[] of a frame
+---@field dtype string
+---@field units? string
+---@field path string
+---@field files string[]
+---@field format string
+---@field properties table<string, string|number> what else the file says of itself
+local Sequence = {}
+Sequence.__index = Sequence
+sequence.class = Sequence
+
+---@type table<biot.Sequence, biot.private.FrameSource>
+sequence.sources = setmetatable({}, { __mode = "k" })
+
+local function read_frame(self, index)
+  local source = sequence.sources[self]
+  local frame = core.array(source.read(index))
+  local units = source.units or frame.units
+  local unit = units and dimensions.find(units)
+  frame = unit and dimensions.to_si(frame, unit) or frame:reshape(frame.shape)
+  frame.units = unit and unit.si or units
+  if self.shape and table.concat(frame.shape, " x ") ~= table.concat(self.shape, " x ") then
+    errors.fail("it is %s, but the first frame is %s", table.concat(frame.shape, " x "), table.concat(self.shape, " x "))
+  elseif self.shape and frame.units ~= self.units then
+    errors.fail("it is in %s, but the first frame is in %s", frame.units or "no unit", self.units or "no unit")
+  end
+  return frame
+end
+
+---One frame, in SI: rows x cols, or rows x cols x 3 in colour.
+---@param index integer from 1, or from the end if negative
+---@return biot.Array
+function Sequence:frame(index)
+  if type(index) ~= "number" or index % 1 ~= 0 or index == 0 or math.abs(index) > self.count then
+    errors.fail("%s: frame %s is outside 1 to %d", self.path, text.brief(index), self.count)
+  end
+  index = math.floor(index % (self.count + 1))
+  return errors.about(self.path .. (self.count > 1 and ": frame " .. index or ""), read_frame, self, index)
+end
+
+---Each pixel's mean over all frames, or over some, skipping NaN. One frame is held at a time.
+---@param first? integer
+---@param last? integer
+---@return biot.Array
+function Sequence:mean(first, last)
+  first, last = first or 1, last or self.count
+  local frame = self:frame(first)
+  self:frame(last)
+  first, last = first % (self.count + 1), last % (self.count + 1)
+  local sums, counts = core.zeros(frame.shape, "f64"), core.zeros(frame.shape, "f64")
+  for index = first, last do
+    core.accumulate(sums, counts, self:frame(index))
+    core.progress("Averaging", (index - first + 1) / (last - first + 1))
+  end
+  local mean = sums / counts
+  mean.units = self.units
+  return mean
+end
+
+function Sequence:__tostring()
+  local rate = self.rate == self.rate and (" at %s Hz"):format(text.number(self.rate, 4)) or ""
+  return ("sequence %s: %s of %s, %s%s%s"):format(self.path, text.count(self.count, "frame"), table.concat(self.shape, " x "), self.dtype, self.units and " [" .. self.units .. "]" or "", rate)
+end
+
+---An array as frames: a stack's items, or else the array as one frame.
+---@param values biot.Array
+---@return biot.private.FrameSource
+function sequence.in_memory(values)
+  local stack = #values > 0 and (values.rank > 3 or values.rank == 3 and values.shape[3] ~= 3)
+  return { count = stack and #values or 1, stack = stack, units = values.units, read = function(index)
+    return (stack and values[index] or values):copy()
+  end }
+end
+
+local function set_times(self, source, options)
+  local times = options.times or options.rate and (array.range(self.count) - 1) / options.rate or source.times
+  if times and (times.rank ~= 1 or #times ~= self.count) then
+    errors.fail("%d times were given for %d frames", times.size, self.count)
+  end
+  self.times = times and times:astype("f64") or array.full(self.count, 0 / 0)
+  self.times.units = "s"
+  local steps = self.times:diff()
+  local usual = steps:gt(0):where(steps, 0 / 0):median()
+  local lost = steps:gt(1.5 * usual):where((steps / usual):round() - 1, 0)
+  self.rate, self.dropped = 1 / usual, math.floor(math.min(lost:sum(), 1e15))
+  if self.dropped > 0 then
+    warnings.add("%s: the time stamps show %s, the first gap after frame %d", self.path, text.count(self.dropped, "dropped frame"), lost:gt(0):argmax())
+  end
+  if steps:le(0):any() then
+    warnings.add("%s: the time stamps stand still or fall after frame %d; give `rate` to replace them", self.path, steps:le(0):argmax())
+  end
+end
+
+---@param path string
+---@param format string
+---@param source biot.private.FrameSource
+---@param options { rate?: number, times?: biot.Array }
+---@return biot.Sequence
+function sequence.new(path, format, source, options)
+  if not (source.count >= 1) then
+    errors.fail("it holds no whole frame%s", source.cut and "; the file is cut short" or "")
+  end
+  local self = { path = path, format = format, files = source.files or { path }, count = math.floor(source.count), cut = source.cut or false, properties = source.properties or {} }
+  sequence.sources[self] = source
+  local first = read_frame(self, 1)
+  self.shape, self.dtype, self.units = first.shape, first.dtype, first.units
+  set_times(self, source, options)
+  if self.cut then
+    warnings.add("%s: the file is cut short; its %s can be read", path, text.count(self.count, "whole frame"))
+  end
+  return setmetatable(self, Sequence)
+end
+
+return sequence

@@ -1,0 +1,43 @@
+local core = require("biot.core")
+local errors = require("biot.private.errors")
+
+local tiff = {}
+
+---@type biot.private.FrameReader
+function tiff.frames(path)
+  local file, count, cut, description = core.tiff_open(path)
+  local images = tonumber(description:match("^ImageJ=.*\nimages=(%d+)"))
+  local interval = description:find("^ImageJ=") and not description:find("\ntunit=") and tonumber(description:match("\nfinterval=([%d.eE+-]+)") or "")
+  if images and count == 1 and images > 1 and not cut then
+    errors.fail("ImageJ stored its %d frames without TIFF's list of pages, as it does above 4 GB; save it as BigTIFF", images)
+  end
+  return {
+    count = count,
+    cut = cut,
+    times = interval and (require("biot.array").range(count) - 1) * interval or nil,
+    units = description:match("^units=([^\n]+)$"),
+    properties = { description = description ~= "" and description:sub(1, 400) or nil },
+    handle = file,
+    read = function(index)
+      return core.tiff_read(file, index)
+    end,
+  }
+end
+
+---@type biot.private.Writer
+function tiff.write(path, data)
+  local entry, bytes = data[1], tonumber(data[1].dtype:sub(2)) / 8
+  for _, length in ipairs(entry.shape) do
+    bytes = bytes * length
+  end
+  if bytes == 0 then
+    errors.fail("a TIFF cannot hold an empty array")
+  end
+  local file = core.tiff_create(path, bytes > 4e9)
+  entry.each_frame(function(frame)
+    core.tiff_append(file, frame, entry.units and "units=" .. entry.units)
+  end)
+  core.close(file)
+end
+
+return tiff

@@ -1,0 +1,61 @@
+local core = require("biot.core")
+local errors = require("biot.private.errors")
+local paths = require("biot.private.paths")
+local text = require("biot.private.text")
+
+local figure = {}
+
+figure.FORMATS = { "png", "svg", "pdf" }
+figure.DPI = 300
+
+---A finished figure.
+---@class biot.Figure
+---@field private drawing userdata
+---@field private description string
+local Figure = {}
+Figure.__index = Figure
+figure.class = Figure
+
+---Writes the figure as .png, .svg or .pdf.
+---@param path string
+---@param dpi? number of a PNG; default 300
+---@return biot.Figure self
+function Figure:save(path, dpi)
+  paths.check_name(path)
+  local format = paths.extension(path)
+  if format ~= "png" and format ~= "svg" and format ~= "pdf" then
+    errors.fail("%s: a figure's file must end in .png, .svg or .pdf", path)
+  end
+  dpi = errors.about("dpi", require("biot.private.kinds").number, dpi or figure.DPI, { range = { 10, 2400 } })
+  paths.replace(path, function(draft)
+    core.drawing_write({ { self.drawing, format, dpi, draft } })
+  end)
+  return self
+end
+
+---Writes the figure to a temporary PNG and prints its path. At a desktop's terminal it is opened too.
+---@return string path
+function Figure:show()
+  local reserved = os.tmpname()
+  local path = reserved .. "-plot.png"
+  self:save(path, 200)
+  os.remove(reserved)
+  print(path)
+  if core.is_terminal(1) and (os.getenv("DISPLAY") or os.getenv("WAYLAND_DISPLAY")) then
+    os.execute(("xdg-open %s >/dev/null 2>&1 &"):format(text.shell_quote(path)))
+  end
+  return path
+end
+
+function Figure:__tostring()
+  return ("figure of %s; :save(path) writes it, :show() opens it"):format(self.description)
+end
+
+---@param drawing userdata
+---@param description string
+---@return biot.Figure
+function figure.new(drawing, description)
+  return setmetatable({ drawing = drawing, description = description ~= "" and description or "values" }, Figure)
+end
+
+return figure

@@ -1,0 +1,120 @@
+-- Writes a run's results, figures, report and manifest.
+local core = require("biot.core")
+local entries = require("biot.private.io.entries")
+local errors = require("biot.private.errors")
+local figure = require("biot.private.plot.figure")
+local folder = require("biot.private.run.folder")
+local json = require("biot.private.json")
+local report = require("biot.private.run.report")
+local template = require("biot.private.run.template")
+local text = require("biot.private.text")
+
+local record = {}
+
+local FORMAT_VERSION = 1
+local MOST_FILES_SHOWN = 40
+
+local function look_up(values, key)
+  for part in key:gmatch("[^.]+") do
+    if type(values) ~= "table" then
+      return nil
+    end
+    values = values[part]
+  end
+  return values
+end
+
+---Each key's value as given and as used: numbers in SI, files as they were named.
+local function list_parameters(recipe, campaign)
+  local used, rows = json.object({}), {}
+  template.walk(recipe.parameters, function(field, key)
+    local given, value = look_up(campaign.given, key), look_up(campaign.values, key)
+    if value == nil or field.fields or field.type == "log" then
+      return value ~= nil
+    end
+    local numeric = field.unit and (type(value) == "number" or text.is_list(value) and type(value[1]) == "number")
+    given = given == nil and field.default or given
+    if given ~= nil or field.default ~= nil then
+      used[key] = numeric and value or given or false
+      local si = numeric and (type(value) == "number" and text.number(value) or table.concat(text.map(value, function(item)
+        return text.number(item)
+      end), ", ")) .. (field.unit ~= "1" and " " .. field.unit or "") or ""
+      rows[#rows + 1] = { key, (type(given) == "string" and given or text.literal(given or false)) .. (look_up(campaign.given, key) == nil and " (default)" or ""), si }
+    end
+  end)
+  return used, rows
+end
+
+local function list_inputs(campaign)
+  local rows = {}
+  local inputs = text.map(campaign.files, function(file, index)
+    local input = { key = file.key, path = file.name, bytes = select(2, core.stat(file.path)), sha256 = core.sha256(file.path) }
+    rows[math.min(index, MOST_FILES_SHOWN + 1)] = index <= MOST_FILES_SHOWN and { input.key, input.path, input.bytes, input.sha256 } or { "", "more in manifest.json", "", "" }
+    return input
+  end)
+  return inputs, rows
+end
+
+local function write_results(path, results)
+  errors.about(path, require("biot.private.io.hdf5").write, path, text.map(results, function(result)
+    local entry = entries.of_array(result.name, result.value)
+    entry.attributes = { units = result.units, description = result.label }
+    return entry
+  end))
+end
+
+local function write_figures(place, figures)
+  local files = {}
+  core.make_folder(place)
+  for _, format in ipairs(figure.FORMATS) do
+    for _, item in ipairs(figures) do
+      files[#files + 1] = { item.figure.drawing, format, figure.DPI, ("%s/%s.%s"):format(place, item.name, format) }
+    end
+  end
+  core.drawing_write(files)
+end
+
+local function summarise(run)
+  local summary = { recipe = run.recipe.name, title = run.campaign.values.title, results = json.object({}), units = json.object({}), flags = json.object(run.out.counts), warnings = run.warnings }
+  for _, result in ipairs(run.out.results) do
+    if result.value.rank == 0 then
+      summary.results[result.name], summary.units[result.name] = result.value:get(), result.units
+    end
+  end
+  return summary
+end
+
+local function versions()
+  local found = core.library_versions()
+  found.biot, found.libtiff = core.version, found.libtiff:match("[%d.]+")
+  found.lua = package.loaded.jit and package.loaded.jit.version or _VERSION
+  return found
+end
+
+---@param draft string an empty folder, but for a demo's raw files
+---@param run { recipe: biot.Recipe, campaign: biot.private.Campaign, out: biot.Output, warnings: string[], campaign_path: string? }
+function record.write(draft, run)
+  local recipe, campaign, out = run.recipe, run.campaign, run.out
+  local parameters, parameter_rows = list_parameters(recipe, campaign)
+  local inputs, input_rows = list_inputs(campaign)
+  out:table({ section = "inputs", title = "Campaign", columns = { "Key", "As given", "In SI" }, rows = parameter_rows })
+  if #inputs > 0 then
+    out:table({ section = "inputs", title = "Files", columns = { "Key", "File", "Bytes", "SHA-256" }, rows = input_rows })
+  end
+  write_results(draft .. "/results.h5", out.results)
+  write_figures(draft .. "/figures", out.figures)
+  core.write(draft .. "/recipe.lua", recipe.bytes)
+  core.write(draft .. "/campaign.lua", campaign.bytes)
+  core.write(draft .. "/summary.json", json.encode(summarise(run)) .. "\n")
+  local page = { title = campaign.values.title or recipe.name, subtitle = recipe.summary, warnings = run.warnings, blocks = out.blocks }
+  page.footer = ("Recipe %s, biot %s. The numbers are in results.h5, and what they came from in manifest.json."):format(recipe.name, core.version)
+  core.write(draft .. "/report.html", report.html(page, draft))
+  local manifest = { format_version = FORMAT_VERSION, recipe = recipe.name, versions = versions(), parameters = parameters, settings = campaign.settings, inputs = inputs, files = {} }
+  manifest.campaign = run.campaign_path or core.real_path(campaign.path)
+  for _, name in ipairs(folder.files(draft)) do
+    manifest.files[name] = name:sub(-1) ~= "/" and core.sha256(draft .. "/" .. name) or nil
+  end
+  core.write(draft .. "/manifest.json", json.encode(manifest) .. "\n")
+end
+
+return record

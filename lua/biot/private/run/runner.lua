@@ -1,0 +1,78 @@
+-- Takes a recipe and a campaign, or its virtual rig, to a result folder.
+local core = require("biot.core")
+local errors = require("biot.private.errors")
+local folder = require("biot.private.run.folder")
+local paths = require("biot.private.paths")
+local recipes = require("biot.private.run.recipes")
+local record = require("biot.private.run.record")
+local text = require("biot.private.text")
+local warnings = require("biot.private.warnings")
+
+local runner = {}
+
+local function prepare(recipe, path, settings)
+  local run = { recipe = recipe, warnings = warnings.collect(), out = require("biot.private.run.output")() }
+  run.campaign = require("biot.private.run.campaign").load(path, recipe, settings)
+  return run
+end
+
+---@param request { recipe: string, campaign: string, output: string, settings: string[] }
+---@return biot.Output
+function runner.run(request)
+  local run = prepare(recipes.load(request.recipe), request.campaign, request.settings)
+  folder.build(request.output, function(draft)
+    run.recipe.run(run.campaign.values, run.out)
+    record.write(draft, run)
+  end)
+  return run.out
+end
+
+local function write_campaign(path, campaign)
+  local lines = text.map(text.keys(campaign), function(key)
+    return ("  %s = %s,\n"):format(key, text.literal(campaign[key]))
+  end)
+  core.write(path, "-- A simulated experiment.\nreturn {\n" .. table.concat(lines) .. "}\n")
+end
+
+---Returns what is out of tolerance, if anything.
+local function compare(out, rig)
+  local failure
+  for _, name in ipairs(text.keys(rig.truth)) do
+    local found = (out.results[name] or errors.fail("the rig knows the truth of '%s', but the recipe saves no such result", name)).value
+    local percent = 100 * core.map("abs", found / rig.truth[name] - 1)
+    local median = percent:median()
+    out:save({ name = name .. "_truth", value = rig.truth[name], units = out.results[name].units })
+    out:save({ name = name .. "_error_median", value = median, units = "%", label = name .. " against the simulated truth, median" })
+    out:save({ name = name .. "_error_p95", value = percent:quantile(0.95), units = "%", label = name .. " against the simulated truth, 95th percentile" })
+    if not (median <= 100 * (rig.tolerance or math.huge)) then
+      failure = ("%s misses the simulated truth by %.2f %% at the median"):format(name, median)
+    end
+  end
+  return failure
+end
+
+---@param request { recipe: string, output: string, settings: string[] }
+---@return biot.Output
+---@return string? failure
+function runner.demo(request)
+  local recipe = recipes.load(request.recipe)
+  local simulator = paths.join(paths.split(recipe.path), "simulate.lua")
+  if not core.stat(simulator) then
+    errors.fail("%s has no virtual rig: there is no simulate.lua beside it", recipe.path)
+  end
+  local run, failure
+  folder.build(request.output, function(draft)
+    core.make_folder(draft .. "/rig")
+    local rig = recipes.compile(simulator)()(draft .. "/rig", require("biot.random")(1))
+    rig.campaign.title = rig.campaign.title or "Simulated experiment"
+    write_campaign(draft .. "/rig/campaign.lua", rig.campaign)
+    run = prepare(recipe, draft .. "/rig/campaign.lua", request.settings)
+    run.campaign_path = "rig/campaign.lua"
+    recipe.run(run.campaign.values, run.out)
+    failure = compare(run.out, rig)
+    record.write(draft, run)
+  end)
+  return run.out, failure
+end
+
+return runner

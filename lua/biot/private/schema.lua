@@ -1,0 +1,161 @@
+-- Checks named values against their declarations: the arguments of functions and the keys of campaigns.
+local errors = require("biot.private.errors")
+local kinds = require("biot.private.kinds")
+local text = require("biot.private.text")
+
+local schema = {}
+
+---@class biot.private.Reading
+---@field problems { key: string, message: string }[]
+---@field folder string what paths are relative to
+---@field files { key: string, name: string, path: string }[] the files that were named
+
+-- Raised when a check looks at a value that is itself wrong, and so has been reported.
+local MOOT = "this depends on another mistake"
+
+---@param field biot.Parameter
+---@return string
+function schema.type_of(field)
+  return field.type or field.choices and "choice" or field.fields and "group" or field.columns and "table" or "number"
+end
+
+---The fields of a group, or of a type that is written as one.
+---@param field biot.Parameter
+---@return biot.Parameter[]?
+function schema.fields_of(field)
+  return schema.type_of(field) == "log" and require("biot.private.log").fields(field) or field.fields
+end
+
+local function join(parent, key)
+  return type(key) == "number" and ("%s[%s]"):format(parent, text.number(key)) or (parent == "" and "" or parent .. ".") .. tostring(key)
+end
+
+local function report(reading, key, message)
+  table.insert(reading.problems, { key = key, message = message })
+end
+
+local read_fields
+
+---Returns nil after reporting a problem.
+local function read_value(field, value, key, reading)
+  local kind, before = schema.type_of(field), #reading.problems
+  if schema.fields_of(field) then
+    value = read_fields(schema.fields_of(field), value, key, reading)
+  elseif kind == "list" then
+    if not text.is_list(value) then
+      return report(reading, key, "must be a list, not " .. text.brief(value))
+    end
+    value = text.map(value, function(item, index)
+      return read_value(field.of, item, join(key, index), reading)
+    end)
+  end
+  if #reading.problems > before then
+    return nil
+  elseif kind == "group" or kind == "list" then
+    return value
+  end
+  local ok, result = errors.try(kinds[kind] or require("biot.private.inputs")[kind], value, field, reading, key)
+  if not ok then
+    return report(reading, key, result)
+  end
+  return result
+end
+
+local function run_checks(fields, values, failed, parent, reading)
+  local siblings = setmetatable({}, {
+    __index = function(_, name)
+      return failed[name] and errors.fail(MOOT) or values[name]
+    end,
+  })
+  for _, field in ipairs(fields) do
+    if field.check and values[field[1]] ~= nil then
+      local _, problem = errors.try(field.check, values[field[1]], siblings)
+      if type(problem) == "string" and problem ~= MOOT then
+        report(reading, join(parent, field[1]), problem)
+      end
+    end
+  end
+end
+
+local function report_unknown(fields, given, parent, reading)
+  local declared, names, absent, meant = {}, {}, {}, {}
+  for index, field in ipairs(fields) do
+    declared[field[1]], names[index] = true, field[1]
+    absent[#absent + 1] = given[field[1]] == nil and field[1] or nil
+  end
+  for _, key in ipairs(text.keys(given)) do
+    if not declared[key] then
+      local nearest = errors.nearest(key, absent)
+      meant[nearest or false] = true
+      report(reading, join(parent, key), (type(key) == "string" and "unknown key; " or "a value without a name; ") .. errors.suggest(key, nearest and absent or names))
+    end
+  end
+  return meant
+end
+
+function read_fields(fields, given, parent, reading)
+  if type(given) ~= "table" then
+    local names = text.map(fields, function(field)
+      return field[1]
+    end)
+    return report(reading, parent, ("must be a table with %s, not %s"):format(text.series(names), text.brief(given)))
+  end
+  local values, failed = {}, report_unknown(fields, given, parent, reading)
+  for _, field in ipairs(fields) do
+    local name, value = field[1], given[field[1]]
+    if value == nil then
+      value = field.default
+    end
+    if value ~= nil then
+      values[name] = read_value(field, value, join(parent, name), reading)
+      failed[name] = failed[name] or values[name] == nil
+    elseif not field.optional and not failed[name] then
+      failed[name] = true
+      report(reading, join(parent, name), "missing" .. (field.help and " (" .. field.help .. ")" or ""))
+    end
+  end
+  run_checks(fields, values, failed, parent, reading)
+  return values
+end
+
+---Converts values to SI and opens files, noting every problem rather than stopping at the first.
+---@param fields biot.Parameter[]
+---@param given any
+---@param folder string
+---@return table values
+---@return biot.private.Reading
+function schema.read(fields, given, folder)
+  local reading = { problems = {}, folder = folder, files = {} }
+  return read_fields(fields, given, "", reading), reading
+end
+
+---A function's one table of named arguments, checked.
+---@param name string
+---@param given any
+---@param fields biot.Parameter[]
+---@return table
+function schema.arguments(name, given, fields)
+  local values, reading = schema.read(fields, given, ".")
+  if #reading.problems > 0 then
+    local lines = text.map(reading.problems, function(problem)
+      return (problem.key == "" and "its argument " or problem.key .. ": ") .. problem.message
+    end)
+    errors.fail("%s:%s%s", name, #lines > 1 and "\n  " or " ", table.concat(lines, "\n  "))
+  end
+  return values
+end
+
+---One declaration list from several.
+---@param ... biot.Parameter[]
+---@return biot.Parameter[]
+function schema.combine(...)
+  local fields = {}
+  for _, list in ipairs({ ... }) do
+    for _, field in ipairs(list) do
+      fields[#fields + 1] = field
+    end
+  end
+  return fields
+end
+
+return schema
