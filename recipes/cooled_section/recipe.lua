@@ -1,0 +1,128 @@
+-- A cooled vane: conduction between its measured wall temperatures and its cooling holes gives the heat
+-- flux through the wall, and so h.
+local array, plot = biot.array, biot.plot
+
+local function smooth_profile(profile, spacing)
+  local points = array.stack({ profile.x, profile.y }, 2)
+  local ok, curve = pcall(biot.curve.closed, { points = points })
+  return ok and biot.curve.closed({ points = points, spacing = spacing or curve.length / 600 }) or biot.fail(profile.file .. ": " .. curve)
+end
+
+local function check_profile(profile)
+  smooth_profile(profile)
+end
+
+local function check_wall(wall, campaign)
+  local curve = smooth_profile(campaign.profile)
+  local place = curve:locate(array.stack({ wall.x, wall.y }, 2))
+  local away, gap, drive = place.distance:abs(), curve:stretches(place.arc).gap, campaign.gas_temperature - wall.temperature
+  if #wall.x < 4 then
+    return wall.file .. " needs at least 4 thermocouples"
+  elseif away:max() > curve.length / 100 then
+    return ("%s: line %d lies %.3g mm off the profile"):format(wall.file, wall.lines[away:argmax()], 1e3 * away:max())
+  elseif gap:min() < curve.length * 1e-6 then
+    return ("%s: line %d lies at the same place as another"):format(wall.file, wall.lines[gap:argmin()])
+  elseif drive:min() * drive:max() <= 0 then
+    return ("%s: gas_temperature lies among the wall's temperatures, so h is not defined"):format(wall.file)
+  end
+end
+
+local X, Y, KELVIN = { "x", unit = "m" }, { "y", unit = "m" }, { 150, 2500 }
+
+-- stylua: ignore
+local parameters = {
+  { "profile", columns = { X, Y }, check = check_profile, help = "points in order around the section" },
+  { "holes", help = "the cooling holes", columns = { X, Y, { "diameter", unit = "m", positive = true },
+    { "h", unit = "W/m2/K", range = { 0, 1e6 } }, { "coolant", unit = "K", range = { 70, 2500 } } } },
+  { "wall_temperatures", columns = { X, Y, { "temperature", unit = "K", range = KELVIN } }, check = check_wall,
+    help = "the thermocouples in the wall" },
+  { "conductivity", type = "numbers", unit = "W/m/K", example = { 6.811, 0.020176 },
+    help = "of the metal: a number, or a polynomial in kelvin with its constant first" },
+  { "gas_temperature", unit = "K", range = KELVIN, example = 792, help = "that h refers to" },
+  { "cell_size", unit = "m", positive = true, optional = true, example = "0.5 mm",
+    help = "of the mesh; a 600th of the perimeter unless given" },
+  { "uncertainty", default = {}, help = "of the inputs, all at one level of confidence", fields = {
+    { "wall_temperature", unit = "K", difference = true, range = { 0, 100 }, default = 1, help = "each on its own" },
+    { "gas_temperature", unit = "K", difference = true, range = { 0, 200 }, default = 2 },
+    { "coolant_temperature", unit = "K", difference = true, range = { 0, 100 }, default = 1, help = "all together" },
+    { "hole_h", unit = "1", range = { 0, 0.5 }, default = "5 %", help = "all together" },
+    { "conductivity", unit = "1", range = { 0, 0.5 }, default = "3 %" },
+  } },
+}
+
+local function build_model(campaign)
+  local wall, holes, circles = campaign.wall_temperatures, campaign.holes, {}
+  local curve = smooth_profile(campaign.profile, campaign.cell_size)
+  for i = 1, #holes.x do
+    circles[i] = { x = holes.x[i], y = holes.y[i], diameter = holes.diameter[i] }
+  end
+  local mesh = biot.mesh.section({ outline = curve, holes = circles, size = campaign.cell_size or curve.length / 600 })
+  local model = { curve = curve, mesh = mesh, arc = curve:locate(array.stack({ wall.x, wall.y }, 2)).arc }
+  model.stretches = curve:stretches(model.arc)
+
+  -- A thermocouple stands for its stretch of wall: the flux at one point would mostly show the kink there.
+  function model.at_thermocouples(flux)
+    return curve:average({ values = flux, from = model.stretches.from, to = model.stretches.to })
+  end
+  function model.solve(change)
+    local boundaries = { outline = { temperature = curve:spread(model.arc, wall.temperature) } }
+    for i = 1, #holes.x do
+      local h, coolant = holes.h[i] * (1 + (change.hole_h or 0)), holes.coolant[i] + (change.coolant_temperature or 0)
+      boundaries["hole_" .. i] = { h = h, fluid_temperature = coolant }
+    end
+    local metal = { conductivity = array(campaign.conductivity) * (1 + (change.conductivity or 0)) }
+    local solution = biot.fem.steady({ mesh = mesh, materials = metal, boundaries = boundaries })
+    return model.at_thermocouples(solution.boundaries.outline.flux), solution
+  end
+  return model
+end
+
+local function run(campaign, out)
+  local wall, u, model = campaign.wall_temperatures, campaign.uncertainty, build_model(campaign)
+  local flux, solution = model.solve({})
+  local drive, outline, count = campaign.gas_temperature - wall.temperature, solution.boundaries.outline, #flux
+  local h = flux / drive
+  local each = array.range(count):reshape(-1, 1):eq(array.range(count))
+  local by_wall = (model.at_thermocouples(outline.response(model.curve:spread(model.arc, each))) + each * h) / drive:reshape(-1, 1)
+  local effects = {
+    { name = "wall_temperature", effect = (by_wall ^ 2):sum(2):sqrt() * u.wall_temperature },
+    { name = "gas_temperature", effect = h / drive * u.gas_temperature },
+  }
+  for _, name in ipairs({ "coolant_temperature", "hole_h", "conductivity" }) do
+    effects[#effects + 1] = { name = name, effect = model.solve({ [name] = u[name] }) / drive - h }
+  end
+  local budget, gaps = biot.uncertainty.combine(effects), model.stretches.gap
+  if h:min() <= 0 then
+    biot.warn(("h is not positive at the thermocouple on line %d; check it and its neighbours"):format(wall.lines[h:argmin()]))
+  end
+  if gaps:max() > 3 * gaps:median() then
+    biot.warn(("%.1f mm of wall beside the thermocouple on line %d have none, so h is doubtful on both sides of that gap"):format(1e3 * gaps:max(), wall.lines[gaps:argmax()]))
+  end
+
+  out:save({ name = "h", value = h, units = "W/m2/K", label = "at each thermocouple" })
+  out:save({ name = "h_mean", value = h:mean(), units = "W/m2/K", label = "Mean h of the thermocouples" })
+  out:save({ name = "heat_load", value = outline.power, units = "W/m", label = "Heat load per span" })
+  out:save({ name = "heat_flux", value = flux, label = "into the wall, at each thermocouple" })
+  out:save({ name = "arc", value = model.arc, label = "along the profile from its first point" })
+  out:save({ name = "mesh_points", value = model.mesh.points })
+  out:save({ name = "mesh_cells", value = model.mesh.cells, units = "1", label = "node numbers, from 1" })
+  out:save({ name = "temperature", value = solution.temperature, label = "at the mesh's points" })
+  out:budget({ name = "h", budget = budget })
+  out:save({ name = "nodes", value = #model.mesh.points, units = "1", label = "Mesh nodes", section = "checks" })
+
+  local order, along = model.arc:argsort(), "Arc length from the profile's first point"
+  local arc, sensors = model.arc[order], array.stack({ wall.x, wall.y }, 2)
+  local line = plot.lines({ x = arc, y = h[order], error = budget.rss[order], x_label = along, label = "h", units = "W/m2/K" })
+  out:figure({ name = "h", figure = line, section = "result", caption = "h around the section, with its uncertainty." })
+  local field = plot.mesh({ mesh = model.mesh, values = solution.temperature, label = "Temperature", contours = 12, marks = sensors })
+  out:figure({ name = "temperature", figure = field, caption = "The metal's temperature; dots are thermocouples." })
+  local measured = plot.lines({ x = arc, y = wall.temperature[order], style = "dots", x_label = along, label = "Wall" })
+  out:figure({ name = "wall", figure = measured, section = "checks", caption = "The measured wall temperatures." })
+end
+
+return biot.recipe({
+  name = "cooled_section",
+  summary = "Steady conduction in a cooled vane: wall temperatures and cooling holes give h around it.",
+  parameters = parameters,
+  run = run,
+})
