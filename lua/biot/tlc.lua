@@ -11,7 +11,7 @@ local warnings = require("biot.private.warnings")
 ---@field parameters biot.Parameter[] the fields of `indication_time`, for a recipe to declare as its own
 local tlc = {}
 
-local FLAGS = { "never indicated", "indicated too early to time", "was still indicating when its colour ended" }
+local FLAGS = { "never indicated", "indicated too early to time", "lost its colour, or the film ended, while indicating" }
 -- The LED's least rise, on a scale of 0 to 1.
 local LEAST_RISE = 0.08
 
@@ -58,9 +58,9 @@ tlc.parameters = {
     example = { 90, 150 }, check = check_hue, help = "the band: red is 0, green 120, blue 240" },
   { "direction", choices = { "rising", "falling" }, default = "rising",
     help = "how the hue crosses the band; it falls on a wall that cools" },
-  { "min_chroma", unit = "1", range = { 0.002, 1 }, default = 0.06,
-    help = "a pixel whose channels differ by less than this share of white has no hue" },
-  { "min_saturation", unit = "1", range = { 0, 1 }, default = 0.2, help = "nor has a pixel greyer than this" },
+  { "min_chroma", unit = "1", range = { 0.002, 1 }, default = 0.1,
+    help = "a pixel whose channels never differ by this share of white shows no colour play" },
+  { "min_saturation", unit = "1", range = { 0, 1 }, default = 0.2, help = "nor does one that stays greyer" },
   { "full_scale", positive = true, optional = true, example = 4095,
     help = "the value of white, if the pictures do not use their type's whole range" },
 }
@@ -129,7 +129,7 @@ end
 ---@field led? { u: integer[], v: integer[] } a box whose first lit frame is time 0
 ---@field start? number|string or else the film's time that is time 0
 ---@field direction? "rising"|"falling" default rising
----@field min_chroma? number default 0.06
+---@field min_chroma? number default 0.1
 ---@field min_saturation? number default 0.2
 ---@field full_scale? number the value of white
 

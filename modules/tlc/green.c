@@ -22,7 +22,7 @@ static inline double weight_of(double rise) {
 
 static void advance(const biot_tlc_settings *settings, const tlc_row *row, void *state) {
   const float *r = row->rgb, *g = r + row->cols, *b = g + row->cols;
-  float least = (float)settings->min_chroma, gap = (float)(row->now - row->before);
+  float least = (float)settings->min_chroma / 2, gap = (float)(row->now - row->before);
   for (size_t i = 0; i < row->cols; i++) {
     pixel *own = (pixel *)state + i;
     if (row->first) own->base = g[i];
@@ -60,7 +60,7 @@ static double peak_time(const pixel *own) {
 static void conclude(const biot_tlc_settings *settings, size_t cols, void *state, double *time, uint8_t *flag) {
   for (size_t i = 0; i < cols; i++) {
     const pixel *own = (pixel *)state + i;
-    bool seen = own->coloured && own->peak >= 2 * settings->min_chroma;
+    bool seen = own->coloured && own->peak >= settings->min_chroma;
     flag[i] = seen ? (own->fallen ? BIOT_TLC_TIMED : BIOT_TLC_UNFINISHED) : BIOT_TLC_NEVER;
     time[i] = flag[i] == BIOT_TLC_TIMED ? peak_time(own) : NAN;
   }

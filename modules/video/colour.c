@@ -41,13 +41,11 @@ static void set_luma_chroma(colour_matrix weights, int depth, bool full_range, b
   }
 }
 
-static void set_chroma_sites(const AVFrame *frame, enum AVCodecID codec, const AVPixFmtDescriptor *format, biot_picture *out) {
-  enum AVChromaLocation site = frame->chroma_location;
-  bool left = site == AVCHROMA_LOC_LEFT || site == AVCHROMA_LOC_TOPLEFT || site == AVCHROMA_LOC_BOTTOMLEFT;
+/* Chroma is taken as centred on its pixels. Tags say otherwise for many films that software encoded so. */
+static void set_chroma_sites(const AVPixFmtDescriptor *format, biot_picture *out) {
   out->shift_x = format->log2_chroma_w;
   out->shift_y = format->log2_chroma_h;
-  (void)codec;
-  out->site_x = left && getenv("SITE") ? 0 : (float)((1 << out->shift_x) - 1) / 2;
+  out->site_x = (float)((1 << out->shift_x) - 1) / 2;
   out->site_y = (float)((1 << out->shift_y) - 1) / 2;
 }
 
@@ -93,7 +91,7 @@ static biot_status borrow(const AVFrame *frame, const AVPixFmtDescriptor *format
   return BIOT_OK;
 }
 
-biot_status biot_libav_picture(const AVFrame *frame, enum AVCodecID codec, biot_picture *out, biot_video_facts *facts, biot_error *error) {
+biot_status biot_libav_picture(const AVFrame *frame, biot_picture *out, biot_video_facts *facts, biot_error *error) {
   const AVPixFmtDescriptor *format = av.pix_fmt_desc_get(frame->format);
   if (!format || format->flags & (AV_PIX_FMT_FLAG_BAYER | AV_PIX_FMT_FLAG_FLOAT | AV_PIX_FMT_FLAG_HWACCEL) || format->comp[0].depth > 16)
     return BIOT_FAIL(error, "its pixel format (%s) is not supported; export it as RGB or grey", format ? format->name : "unknown");
@@ -108,7 +106,7 @@ biot_status biot_libav_picture(const AVFrame *frame, enum AVCodecID codec, biot_
   } else {
     BIOT_TRY(choose_matrix(frame, &weights, error));
     set_luma_chroma(weights, depth, full_range, out);
-    set_chroma_sites(frame, codec, format, out);
+    set_chroma_sites(format, out);
   }
   if (facts) {
     facts->pixel_format = format->name;

@@ -161,7 +161,7 @@ biot_status biot_video_open(const char *path, biot_video **out, biot_error *erro
   video->count -= (size_t)video->held;
   video->held = 0;
   BIOT_SCOPED(biot_picture_release) biot_picture first = {0};
-  BIOT_TRY(biot_libav_picture(video->frame, video->decoder->codec_id, &first, &video->facts, error));
+  BIOT_TRY(biot_libav_picture(video->frame, &first, &video->facts, error));
   return set_times(video, error);
 }
 
@@ -173,7 +173,7 @@ static biot_status read_in_order(void *source, size_t index, biot_picture *out, 
   while (video->held < (ptrdiff_t)index) BIOT_TRY(decode_next(video, error));
   bool damaged = video->frame->decode_error_flags || video->frame->flags & AV_FRAME_FLAG_CORRUPT;
   if (video->held > (ptrdiff_t)index || damaged) return BIOT_OK;
-  return biot_libav_picture(video->frame, video->decoder->codec_id, out, NULL, error);
+  return biot_libav_picture(video->frame, out, NULL, error);
 }
 
 biot_status biot_video_read(biot_video *video, size_t index, biot_picture *out, biot_error *error) {

@@ -26,13 +26,13 @@ end
 
 ---The polygons of a band, one for each run of points with data.
 local function band(series)
-  local known = (series.x + series.y + series.error):isfinite()
+  local known = (series.x * series.y * series.error):isfinite()
   local changes = array.concatenate({ { 0 }, known, { 0 } }):diff():find()
   local parts = { array.zeros({ 0, 2 }) }
   for run = 1, #changes, 2 do
     local rows = { changes[run], changes[run + 1] - 1 }
     local x, y, half = series.x:slice(rows), series.y:slice(rows), series.error:slice(rows)
-    parts[#parts + 1] = array.concatenate({ thin(array.stack({ x, y + half }, 2)), thin(array.stack({ x, y * 1 - half }, 2)):flip(), { { 0 / 0, 0 / 0 } } })
+    parts[#parts + 1] = array.concatenate({ thin(array.stack({ x, y + half }, 2)), thin(array.stack({ x, y - half }, 2)):flip(), { { 0 / 0, 0 / 0 } } })
   end
   return array.concatenate(parts)
 end
@@ -45,7 +45,7 @@ local function prepare(series, given, units)
   units.x, units.y = units.x or common.axis_units(x, given.x_units), units.y or series.y.units
   local shown = { x = common.shown(x:flatten(), units.x), y = common.shown(series.y, units.y), label = series.label, style = series.style }
   if series.error then
-    local upper = series.y * 1 + (series.error.units and series.y.units and series.error:to(series.y.units) or series.error):abs()
+    local upper = series.y + (series.error.units and series.y.units and series.error:to(series.y.units) or series.error):abs()
     upper.units = series.y.units
     shown.error = common.shown(upper, units.y) - shown.y
   end
