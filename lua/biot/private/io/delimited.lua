@@ -129,7 +129,7 @@ function delimited.frames(path, options)
       errors.fail("column %d holds times, so this is a table and not a matrix; open it with biot.io.table", index)
     end
   end
-  return { count = 1, properties = source.properties, read = function()
+  return { count = 1, properties = source.properties, units = source.properties.Units, read = function()
     return source.values:copy()
   end }
 end

@@ -1,0 +1,7 @@
+-- Only what both interpreters have.
+std = "min"
+max_line_length = false -- StyLua wraps the code
+read_globals = { "biot", "help" }
+files["lua/biot/private/text.lua"] = { read_globals = { "unpack", table = { fields = { "unpack" } } } }
+files["tests/**/*_spec.lua"] = { std = "+busted" }
+files["tests/support.lua"] = { std = "+busted" }

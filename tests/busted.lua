@@ -1,0 +1,4 @@
+-- Runs busted inside biot, so that the specs meet the real host: biot tests/busted.lua [OPTION...] PATH...
+local version = package.loaded.jit and "5.1" or "5.4"
+package.path = ("%s;/usr/share/lua/%s/?.lua;/usr/share/lua/%s/?/init.lua;./?.lua"):format(package.path, version, version)
+require("busted.runner")({ standalone = false })

@@ -1,0 +1,3 @@
+#include "check.h"
+
+int main(void) { return test_array() + test_numerics() + test_text() != 0; }
