@@ -3,7 +3,7 @@ const fs = require("fs");
 const path = require("path");
 
 const [folder, mode, ...files] = process.argv.slice(2);
-const stylua = require(path.resolve(folder, "stylua_lib.cjs"));
+const stylua = require(path.resolve(folder));
 
 function format(code) {
   const config = stylua.Config.new();
@@ -13,10 +13,16 @@ function format(code) {
   return stylua.formatCode(code, config, undefined, stylua.OutputVerification.None);
 }
 
+// One pass may leave a layout that the next changes again.
+function settle(code, passes = 5) {
+  const formatted = format(code);
+  return formatted === code || passes === 1 ? formatted : settle(formatted, passes - 1);
+}
+
 for (const file of files) {
   const code = fs.readFileSync(file, "utf8");
   try {
-    const formatted = format(code);
+    const formatted = settle(code);
     if (formatted === code) continue;
     if (mode !== "--write") throw new Error("not formatted; run make format");
     fs.writeFileSync(file, formatted);

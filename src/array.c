@@ -6,7 +6,8 @@
 static biot_type check_type(lua_State *L, int index) {
   const char *name = lua_tostring(L, index);
   for (int type = 0; name && biot_type_names[type]; type++)
-    if (strcmp(name, biot_type_names[type]) == 0) return (biot_type)type;
+    if (strcmp(name, biot_type_names[type]) == 0)
+      return (biot_type)type;
   FAIL("the type must be u8, u16, i32, f32 or f64, not %s", name ? name : luaL_typename(L, index));
 }
 
@@ -50,12 +51,15 @@ static int narrow(lua_State *L) {
   const biot_array *array = bind_array(L, 1);
   int axis = check_axis(L, 2, array);
   double step = luaL_checknumber(L, 5);
-  if (step == 0 || step != floor(step) || fabs(step) > 1e15) FAIL("a slice's step must be a whole number other than 0");
+  if (step == 0 || step != floor(step) || fabs(step) > 1e15)
+    FAIL("a slice's step must be a whole number other than 0");
   /* { 1, 0 } is the empty slice at the start, and { n + 1, n } the one at the end. */
   bool empty = step > 0 && lua_tonumber(L, 3) > 0 && lua_tonumber(L, 4) == lua_tonumber(L, 3) - 1;
   double first = empty ? 0 : (double)bind_index(L, 3, array->shape[axis], "index");
-  double count = empty ? 0 : floor(((double)bind_index(L, 4, array->shape[axis], "index") - first) / step) + 1;
-  biot_array_narrow(push_view(L, array), axis, (size_t)first, (size_t)fmax(count, 0), (ptrdiff_t)step);
+  double count =
+      empty ? 0 : floor(((double)bind_index(L, 4, array->shape[axis], "index") - first) / step) + 1;
+  biot_array_narrow(push_view(L, array), axis, (size_t)first, (size_t)fmax(count, 0),
+                    (ptrdiff_t)step);
   return 1;
 }
 
@@ -72,8 +76,10 @@ static int permute(lua_State *L) {
   size_t order[BIOT_MAX_RANK];
   int axes[BIOT_MAX_RANK], rank = bind_shape(L, 2, order);
   unsigned seen = 0;
-  for (int i = 0; i < rank && order[i] - 1 < BIOT_MAX_RANK; i++) seen |= 1U << (axes[i] = (int)order[i] - 1);
-  if (rank != array->rank || seen != (1U << rank) - 1) FAIL("the new order must name each of the %d axes once", array->rank);
+  for (int i = 0; i < rank && order[i] - 1 < BIOT_MAX_RANK; i++)
+    seen |= 1U << (axes[i] = (int)order[i] - 1);
+  if (rank != array->rank || seen != (1U << rank) - 1)
+    FAIL("the new order must name each of the %d axes once", array->rank);
   biot_array_permute(push_view(L, array), axes);
   return 1;
 }
@@ -90,7 +96,8 @@ static int map(lua_State *L) {
   const char *name = luaL_checkstring(L, 1);
   const biot_array *operands[3];
   int count = BIOT_MIN(lua_gettop(L) - 1, 3);
-  for (int i = 0; i < count; i++) operands[i] = bind_array(L, i + 2);
+  for (int i = 0; i < count; i++)
+    operands[i] = bind_array(L, i + 2);
   CALL(biot_array_map, name, count, operands, bind_new_array(L));
   return 1;
 }
@@ -102,7 +109,8 @@ static int reduce(lua_State *L) {
   double fraction = luaL_optnumber(L, 4, 0);
   biot_array *out = bind_new_array(L);
   CALL(biot_array_reduce, name, array, axis, fraction, out);
-  if (strncmp(name, "arg", 3) == 0) bind_to_lua_indices(out);
+  if (strncmp(name, "arg", 3) == 0)
+    bind_to_lua_indices(out);
   return 1;
 }
 
@@ -121,7 +129,8 @@ static int accumulate(lua_State *L) {
 static int histogram(lua_State *L) {
   const biot_array *array = bind_array(L, 1);
   size_t bins = bind_size(L, 4);
-  CALL(biot_array_histogram, array, lua_tonumber(L, 2), lua_tonumber(L, 3), bins, bind_new_array(L));
+  CALL(biot_array_histogram, array, lua_tonumber(L, 2), lua_tonumber(L, 3), bins,
+       bind_new_array(L));
   return 1;
 }
 
@@ -148,7 +157,8 @@ static int put(lua_State *L) {
   return 0;
 }
 
-static int list_places(lua_State *L, biot_status (*list)(const biot_array *, biot_array *, biot_error *)) {
+static int list_places(lua_State *L,
+                       biot_status (*list)(const biot_array *, biot_array *, biot_error *)) {
   const biot_array *array = bind_array(L, 1);
   biot_array *places = bind_new_array(L);
   CALL(list, array, places);
@@ -156,9 +166,13 @@ static int list_places(lua_State *L, biot_status (*list)(const biot_array *, bio
   return 1;
 }
 
-static int find(lua_State *L) { return list_places(L, biot_array_find); }
+static int find(lua_State *L) {
+  return list_places(L, biot_array_find);
+}
 
-static int order(lua_State *L) { return list_places(L, biot_array_order); }
+static int order(lua_State *L) {
+  return list_places(L, biot_array_order);
+}
 
 static int matmul(lua_State *L) {
   const biot_array *a = bind_array(L, 1), *b = bind_array(L, 2);
@@ -173,4 +187,25 @@ static int interpolate(lua_State *L) {
   return 1;
 }
 
-const luaL_Reg bind_array_functions[] = {{"array", as_array}, {"zeros", zeros}, {"copy", copy}, {"assign", assign}, {"narrow", narrow}, {"pick", pick}, {"permute", permute}, {"reshape", reshape}, {"map", map}, {"reduce", reduce}, {"cumsum", cumsum}, {"accumulate", accumulate}, {"histogram", histogram}, {"select", select_masked}, {"assign_masked", assign_masked}, {"take", take}, {"put", put}, {"find", find}, {"order", order}, {"matmul", matmul}, {"interpolate", interpolate}, {0}};
+const luaL_Reg bind_array_functions[] = {{"array", as_array},
+                                         {"zeros", zeros},
+                                         {"copy", copy},
+                                         {"assign", assign},
+                                         {"narrow", narrow},
+                                         {"pick", pick},
+                                         {"permute", permute},
+                                         {"reshape", reshape},
+                                         {"map", map},
+                                         {"reduce", reduce},
+                                         {"cumsum", cumsum},
+                                         {"accumulate", accumulate},
+                                         {"histogram", histogram},
+                                         {"select", select_masked},
+                                         {"assign_masked", assign_masked},
+                                         {"take", take},
+                                         {"put", put},
+                                         {"find", find},
+                                         {"order", order},
+                                         {"matmul", matmul},
+                                         {"interpolate", interpolate},
+                                         {0}};

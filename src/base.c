@@ -10,7 +10,9 @@
 #include <stdio.h>
 #include <tiffio.h>
 
-static int fail(lua_State *L) { bind_fail(L, luaL_checkstring(L, 1)); }
+static int fail(lua_State *L) {
+  bind_fail(L, luaL_checkstring(L, 1));
+}
 
 static int last_failure(lua_State *L) {
   lua_getfield(L, LUA_REGISTRYINDEX, "biot.failure");
@@ -18,7 +20,8 @@ static int last_failure(lua_State *L) {
 }
 
 static int threads(lua_State *L) {
-  if (!lua_isnoneornil(L, 1)) biot_set_threads((int)bind_size(L, 1));
+  if (!lua_isnoneornil(L, 1))
+    biot_set_threads((int)bind_size(L, 1));
   lua_pushinteger(L, biot_threads());
   return 1;
 }
@@ -26,11 +29,14 @@ static int threads(lua_State *L) {
 static void print_progress(const char *task, double fraction) {
   static int shown = -1;
   int percent = (int)(100 * fraction);
-  if (percent == shown) return;
+  if (percent == shown)
+    return;
   shown = percent;
   /* The cursor returns, so that whatever comes next overwrites the line. */
-  if (percent < 100) fprintf(stderr, "\033[K%s: %d %%\r", task, percent);
-  else fputs("\033[K", stderr);
+  if (percent < 100)
+    fprintf(stderr, "\033[K%s: %d %%\r", task, percent);
+  else
+    fputs("\033[K", stderr);
 }
 
 static int show_progress(lua_State *L) {
@@ -62,4 +68,11 @@ static int library_versions(lua_State *L) {
   return 1;
 }
 
-const luaL_Reg bind_base_functions[] = {{"fail", fail}, {"last_failure", last_failure}, {"close", bind_close}, {"threads", threads}, {"show_progress", show_progress}, {"progress", progress}, {"library_versions", library_versions}, {0}};
+const luaL_Reg bind_base_functions[] = {{"fail", fail},
+                                        {"last_failure", last_failure},
+                                        {"close", bind_close},
+                                        {"threads", threads},
+                                        {"show_progress", show_progress},
+                                        {"progress", progress},
+                                        {"library_versions", library_versions},
+                                        {0}};

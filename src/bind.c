@@ -8,7 +8,8 @@
 #define HANDLES_PER_COLLECTION 64
 
 void bind_fail(lua_State *L, const char *message) {
-  if (strcmp(message, "interrupted") == 0) bind_clear_interrupt();
+  if (strcmp(message, "interrupted") == 0)
+    bind_clear_interrupt();
   lua_pushstring(L, message);
   lua_pushvalue(L, -1);
   lua_setfield(L, LUA_REGISTRYINDEX, "biot.failure");
@@ -29,19 +30,23 @@ size_t bind_size(lua_State *L, int index) {
 
 size_t bind_index(lua_State *L, int index, size_t count, const char *what) {
   double value = lua_tonumber(L, index);
-  if (lua_type(L, index) != LUA_TNUMBER || value != floor(value)) FAIL("%s must be a whole number, not %s", what, describe_value(L, index));
+  if (lua_type(L, index) != LUA_TNUMBER || value != floor(value))
+    FAIL("%s must be a whole number, not %s", what, describe_value(L, index));
   if (value == 0 || fabs(value) > (double)count) {
     biot_error error;
-    biot_describe(&error, "%s %.0f is outside 1 to %zu%s", what, value, count, value == 0 ? "; counting starts at 1" : "");
+    biot_describe(&error, "%s %.0f is outside 1 to %zu%s", what, value, count,
+                  value == 0 ? "; counting starts at 1" : "");
     bind_fail(L, error.message);
   }
   return (size_t)(value > 0 ? value - 1 : (double)count + value);
 }
 
 int bind_shape(lua_State *L, int index, size_t shape[BIOT_MAX_RANK]) {
-  if (!lua_istable(L, index)) FAIL("a shape is a list of lengths, such as { 2, 3 }, not %s", describe_value(L, index));
+  if (!lua_istable(L, index))
+    FAIL("a shape is a list of lengths, such as { 2, 3 }, not %s", describe_value(L, index));
   size_t rank = lua_rawlen(L, index);
-  if (rank > BIOT_MAX_RANK) FAIL("an array has at most %d axes", BIOT_MAX_RANK);
+  if (rank > BIOT_MAX_RANK)
+    FAIL("an array has at most %d axes", BIOT_MAX_RANK);
   for (int axis = 0; axis < (int)rank; axis++) {
     lua_rawgeti(L, index, axis + 1);
     shape[axis] = bind_size(L, -1);
@@ -89,7 +94,8 @@ typedef struct {
 
 int bind_close(lua_State *L) {
   handle *own = luaL_checkudata(L, 1, HANDLE);
-  if (own->pointer) own->kind->release(own->pointer);
+  if (own->pointer)
+    own->kind->release(own->pointer);
   own->pointer = NULL;
   return 0;
 }
@@ -97,7 +103,8 @@ int bind_close(lua_State *L) {
 void *bind_new_handle(lua_State *L, const bind_kind *kind) {
   /* Handles hold files and memory that the collector cannot see. */
   static unsigned made;
-  if (++made % HANDLES_PER_COLLECTION == 0) lua_gc(L, LUA_GCCOLLECT, 0);
+  if (++made % HANDLES_PER_COLLECTION == 0)
+    lua_gc(L, LUA_GCCOLLECT, 0);
   handle *own = lua_newuserdata(L, sizeof *own);
   *own = (handle){NULL, kind};
   if (luaL_newmetatable(L, HANDLE)) {
@@ -110,7 +117,9 @@ void *bind_new_handle(lua_State *L, const bind_kind *kind) {
 
 void *bind_handle(lua_State *L, int index, const bind_kind *kind) {
   handle *own = luaL_testudata(L, index, HANDLE);
-  if (!own || own->kind != kind) FAIL("a %s is needed here", kind->name);
-  if (!own->pointer) FAIL("this %s is closed", kind->name);
+  if (!own || own->kind != kind)
+    FAIL("a %s is needed here", kind->name);
+  if (!own->pointer)
+    FAIL("this %s is closed", kind->name);
   return own->pointer;
 }

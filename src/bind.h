@@ -17,7 +17,12 @@
 #endif
 
 /* Calls a module's function, whose last parameter is the error, and raises that on failure. */
-#define CALL(function, ...) do { biot_error error; if (function(__VA_ARGS__, &error) != BIOT_OK) bind_fail(L, error.message); } while (0)
+#define CALL(function, ...)                                                                        \
+  do {                                                                                             \
+    biot_error error;                                                                              \
+    if (function(__VA_ARGS__, &error) != BIOT_OK)                                                  \
+      bind_fail(L, error.message);                                                                 \
+  } while (0)
 
 /* Raises an error that is the user's to fix, and so is shown without a traceback. */
 _Noreturn void bind_fail(lua_State *L, const char *message);
@@ -48,7 +53,8 @@ biot_array *bind_new_array(lua_State *L);
 biot_array *bind_array(lua_State *L, int index);
 /* A contiguous array of doubles, which replaces the value at `index`. */
 const biot_array *bind_doubles(lua_State *L, int index);
-/* Node and pixel numbers start at 1 in Lua. The first replaces the value at `index`; the second works in place. */
+/* Node and pixel numbers start at 1 in Lua. The first replaces the value at `index`; the second
+ * works in place. */
 const biot_array *bind_from_lua_indices(lua_State *L, int index);
 void bind_to_lua_indices(biot_array *array);
 /* A string, or a vector of u8. */
@@ -65,8 +71,10 @@ typedef struct {
 } bind_kind;
 
 /* Defines a kind; `linkage` is static, or empty for one declared below. */
-#define BIND_KIND(linkage, kind, name, release) \
-  static void release_##kind(void *pointer) { release(pointer); } \
+#define BIND_KIND(linkage, kind, name, release)                                                    \
+  static void release_##kind(void *pointer) {                                                      \
+    release(pointer);                                                                              \
+  }                                                                                                \
   linkage const bind_kind kind = {name, release_##kind}
 
 /* Returns the address of the new handle's pointer. */

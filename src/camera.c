@@ -20,4 +20,5 @@ static int invert(lua_State *L) {
   return 1;
 }
 
-const luaL_Reg bind_camera_functions[] = {{"camera_dlt", dlt}, {"camera_project", project}, {"camera_invert", invert}, {0}};
+const luaL_Reg bind_camera_functions[] = {
+    {"camera_dlt", dlt}, {"camera_project", project}, {"camera_invert", invert}, {0}};

@@ -7,18 +7,21 @@
 /* The library and the recipes lie in the nearest folder above the program that has lua/biot. */
 static void push_root(lua_State *L, const char *program) {
   for (size_t length = strlen(program); length > 0; length--) {
-    if (program[length - 1] != '/') continue;
+    if (program[length - 1] != '/')
+      continue;
     lua_pushlstring(L, program, length - 1);
     bool found = access(lua_pushfstring(L, "%s/lua/biot/init.lua", lua_tostring(L, -1)), R_OK) == 0;
     lua_pop(L, found ? 1 : 2);
-    if (found) return;
+    if (found)
+      return;
   }
   FAIL("no folder above %s holds lua/biot; link to the program rather than copying it", program);
 }
 
 void bind_open_core(lua_State *L) {
   char program[PATH_MAX] = "";
-  if (readlink("/proc/self/exe", program, sizeof program - 1) < 0) FAIL("the program cannot find its own file");
+  if (readlink("/proc/self/exe", program, sizeof program - 1) < 0)
+    FAIL("the program cannot find its own file");
   lua_getglobal(L, "package");
   lua_getfield(L, -1, "loaded");
   lua_newtable(L);

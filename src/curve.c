@@ -10,7 +10,8 @@ static int resample(lua_State *L) {
 
 static int crossing(lua_State *L) {
   biot_crossing where = {0};
-  CALL(biot_curve_crossing, bind_array(L, 1), lua_isnoneornil(L, 2) ? NULL : bind_array(L, 2), &where);
+  CALL(biot_curve_crossing, bind_array(L, 1), lua_isnoneornil(L, 2) ? NULL : bind_array(L, 2),
+       &where);
   lua_pushinteger(L, (lua_Integer)where.first + 1);
   lua_pushinteger(L, (lua_Integer)where.second + 1);
   return where.found ? 2 : 0;
@@ -23,4 +24,5 @@ static int locate(lua_State *L) {
   return 2;
 }
 
-const luaL_Reg bind_curve_functions[] = {{"curve_resample", resample}, {"curve_crossing", crossing}, {"curve_locate", locate}, {0}};
+const luaL_Reg bind_curve_functions[] = {
+    {"curve_resample", resample}, {"curve_crossing", crossing}, {"curve_locate", locate}, {0}};

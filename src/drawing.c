@@ -21,15 +21,18 @@ static void read_four(lua_State *L, int table, const char *key, double out[4]) {
 
 /* drawing, kind, data, style */
 static int add(lua_State *L) {
-  static const char *const kinds[] = {"line", "segments", "area", "dots", "text", "image", "clip", NULL};
-  biot_mark mark = {.kind = (biot_mark_kind)luaL_checkoption(L, 2, NULL, kinds), .colour = {0, 0, 0, 1}};
+  static const char *const kinds[] = {"line", "segments", "area", "dots",
+                                      "text", "image",    "clip", NULL};
+  biot_mark mark = {.kind = (biot_mark_kind)luaL_checkoption(L, 2, NULL, kinds),
+                    .colour = {0, 0, 0, 1}};
   read_four(L, 4, "box", mark.box);
   read_four(L, 4, "colour", mark.colour);
   mark.size = bind_number_field(L, 4, "size", 1);
   mark.dash = bind_number_field(L, 4, "dash", 0);
   mark.anchor = bind_number_field(L, 4, "anchor", 0);
   mark.upright = bind_flag_field(L, 4, "upright");
-  if (mark.kind != BIOT_MARK_CLIP) mark.data = mark.kind == BIOT_MARK_TEXT ? *bind_byte_array(L, 3) : *bind_array(L, 3);
+  if (mark.kind != BIOT_MARK_CLIP)
+    mark.data = mark.kind == BIOT_MARK_TEXT ? *bind_byte_array(L, 3) : *bind_array(L, 3);
   CALL(biot_drawing_add, bind_handle(L, 1, &bind_drawing), &mark);
   return 0;
 }
@@ -48,12 +51,19 @@ static int write_files(lua_State *L) {
   biot_figure_file *files = lua_newuserdata(L, count * sizeof *files);
   for (size_t i = 0; i < count; i++) {
     lua_rawgeti(L, 1, (int)i + 1);
-    for (int field = 1; field <= 4; field++) lua_rawgeti(L, 3, field);
-    files[i] = (biot_figure_file){bind_handle(L, 4, &bind_drawing), (biot_figure_format)luaL_checkoption(L, 5, NULL, formats), luaL_checknumber(L, 6), luaL_checkstring(L, 7)};
+    for (int field = 1; field <= 4; field++)
+      lua_rawgeti(L, 3, field);
+    files[i] = (biot_figure_file){bind_handle(L, 4, &bind_drawing),
+                                  (biot_figure_format)luaL_checkoption(L, 5, NULL, formats),
+                                  luaL_checknumber(L, 6), luaL_checkstring(L, 7)};
     lua_settop(L, 2);
   }
   CALL(biot_drawing_write, files, count);
   return 0;
 }
 
-const luaL_Reg bind_drawing_functions[] = {{"drawing_new", create}, {"drawing_add", add}, {"text_width", text_width}, {"drawing_write", write_files}, {0}};
+const luaL_Reg bind_drawing_functions[] = {{"drawing_new", create},
+                                           {"drawing_add", add},
+                                           {"text_width", text_width},
+                                           {"drawing_write", write_files},
+                                           {0}};

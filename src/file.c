@@ -4,7 +4,8 @@
 /* path, offset?, limit? */
 static int read_array(lua_State *L) {
   const char *path = luaL_checkstring(L, 1);
-  size_t offset = lua_isnoneornil(L, 2) ? 0 : bind_size(L, 2), limit = lua_isnoneornil(L, 3) ? SIZE_MAX : bind_size(L, 3);
+  size_t offset = lua_isnoneornil(L, 2) ? 0 : bind_size(L, 2),
+         limit = lua_isnoneornil(L, 3) ? SIZE_MAX : bind_size(L, 3);
   CALL(biot_file_read, path, offset, limit, bind_new_array(L));
   return 1;
 }
@@ -21,7 +22,8 @@ static int write_bytes(lua_State *L) {
   const biot_array *data = lua_isstring(L, 2) ? bind_byte_array(L, 2) : bind_array(L, 2);
   biot_array *whole = bind_new_array(L);
   CALL(biot_array_as, data, data->type, whole);
-  CALL(biot_file_write, path, whole->data, biot_array_size(whole) * biot_type_size(whole->type), append);
+  CALL(biot_file_write, path, whole->data, biot_array_size(whole) * biot_type_size(whole->type),
+       append);
   return 0;
 }
 
@@ -38,8 +40,10 @@ static int decode_samples(lua_State *L) {
   const char *bytes = bind_bytes(L, 1, &size), *name = luaL_checklstring(L, 3, &length);
   luaL_argcheck(L, length == 3, 3, "a format such as <u2 expected");
   biot_sample_format format = {name[1], (size_t)(name[2] - '0'), name[0] == '>'};
-  size_t offset = BIOT_MIN(bind_size(L, 2), size), count = bind_size(L, 4), stride = lua_isnoneornil(L, 5) ? format.width : bind_size(L, 5);
-  CALL(biot_decode_samples, bytes + offset, size - offset, format, count, stride, bind_new_array(L));
+  size_t offset = BIOT_MIN(bind_size(L, 2), size), count = bind_size(L, 4),
+         stride = lua_isnoneornil(L, 5) ? format.width : bind_size(L, 5);
+  CALL(biot_decode_samples, bytes + offset, size - offset, format, count, stride,
+       bind_new_array(L));
   return 1;
 }
 
@@ -65,4 +69,13 @@ static int replace_folder(lua_State *L) {
   return 0;
 }
 
-const luaL_Reg bind_file_functions[] = {{"read_array", read_array}, {"read", read_string}, {"write", write_bytes}, {"to_string", to_string}, {"decode_samples", decode_samples}, {"sha256", sha256}, {"make_folder", make_folder}, {"remove_tree", remove_tree}, {"replace_folder", replace_folder}, {0}};
+const luaL_Reg bind_file_functions[] = {{"read_array", read_array},
+                                        {"read", read_string},
+                                        {"write", write_bytes},
+                                        {"to_string", to_string},
+                                        {"decode_samples", decode_samples},
+                                        {"sha256", sha256},
+                                        {"make_folder", make_folder},
+                                        {"remove_tree", remove_tree},
+                                        {"replace_folder", replace_folder},
+                                        {0}};

@@ -3,7 +3,9 @@
 
 BIND_KIND(static, bind_hdf5, "HDF5 file", biot_hdf5_close);
 
-static biot_hdf5 *file(lua_State *L) { return bind_handle(L, 1, &bind_hdf5); }
+static biot_hdf5 *file(lua_State *L) {
+  return bind_handle(L, 1, &bind_hdf5);
+}
 
 static int open_file(lua_State *L) {
   const char *path = luaL_checkstring(L, 1);
@@ -50,7 +52,8 @@ static int create(lua_State *L) {
 /* file, name, values, index along the first axis? */
 static int write_dataset(lua_State *L) {
   size_t index = (size_t)luaL_optinteger(L, 4, 0);
-  CALL(biot_hdf5_write, file(L), luaL_checkstring(L, 2), index ? 0 : -1, index - 1, bind_array(L, 3));
+  CALL(biot_hdf5_write, file(L), luaL_checkstring(L, 2), index ? 0 : -1, index - 1,
+       bind_array(L, 3));
   return 0;
 }
 
@@ -61,8 +64,18 @@ static int attribute(lua_State *L) {
 }
 
 static int set_attribute(lua_State *L) {
-  CALL(biot_hdf5_set_attribute, file(L), luaL_checkstring(L, 2), luaL_checkstring(L, 3), luaL_checkstring(L, 4));
+  CALL(biot_hdf5_set_attribute, file(L), luaL_checkstring(L, 2), luaL_checkstring(L, 3),
+       luaL_checkstring(L, 4));
   return 0;
 }
 
-const luaL_Reg bind_hdf5file_functions[] = {{"hdf5_open", open_file}, {"hdf5_flush", flush}, {"hdf5_list", list}, {"hdf5_describe", describe}, {"hdf5_read", read_dataset}, {"hdf5_create", create}, {"hdf5_write", write_dataset}, {"hdf5_attribute", attribute}, {"hdf5_set_attribute", set_attribute}, {0}};
+const luaL_Reg bind_hdf5file_functions[] = {{"hdf5_open", open_file},
+                                            {"hdf5_flush", flush},
+                                            {"hdf5_list", list},
+                                            {"hdf5_describe", describe},
+                                            {"hdf5_read", read_dataset},
+                                            {"hdf5_create", create},
+                                            {"hdf5_write", write_dataset},
+                                            {"hdf5_attribute", attribute},
+                                            {"hdf5_set_attribute", set_attribute},
+                                            {0}};

@@ -46,4 +46,10 @@ static int tiff_append(lua_State *L) {
   return 0;
 }
 
-const luaL_Reg bind_imagefile_functions[] = {{"png_decode", png_decode}, {"png_encode", png_encode}, {"tiff_open", tiff_open}, {"tiff_read", tiff_read}, {"tiff_create", tiff_create}, {"tiff_append", tiff_append}, {0}};
+const luaL_Reg bind_imagefile_functions[] = {{"png_decode", png_decode},
+                                             {"png_encode", png_encode},
+                                             {"tiff_open", tiff_open},
+                                             {"tiff_read", tiff_read},
+                                             {"tiff_create", tiff_create},
+                                             {"tiff_append", tiff_append},
+                                             {0}};

@@ -17,7 +17,8 @@ static void raise_interrupt(lua_State *L, lua_Debug *where) {
 /* Lua documents lua_sethook as safe in a signal handler. */
 static void on_signal(int number) {
   static volatile time_t since;
-  if (!biot_interrupted()) since = time(NULL);
+  if (!biot_interrupted())
+    since = time(NULL);
   if (time(NULL) - since > PATIENCE_SECONDS) {
     signal(number, SIG_DFL);
     raise(number);

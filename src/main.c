@@ -23,15 +23,18 @@ static int run(lua_State *L) {
 int main(int count, char **words) {
   (void)count;
   lua_State *L = luaL_newstate();
-  if (!L) return 1;
+  if (!L)
+    return 1;
   lua_pushcfunction(L, run);
   lua_pushlightuserdata(L, words);
   bool failed = lua_pcall(L, 1, 1, 0) != 0;
-  if (failed) fprintf(stderr, "biot: %s\n", lua_tostring(L, -1));
+  if (failed)
+    fprintf(stderr, "biot: %s\n", lua_tostring(L, -1));
   int status = failed ? 1 : (int)lua_tointeger(L, -1);
   signal(SIGINT, SIG_DFL);
   lua_close(L);
-  if (fflush(stdout) == 0 || status != 0) return status;
+  if (fflush(stdout) == 0 || status != 0)
+    return status;
   perror("biot: standard output");
   return 1;
 }

@@ -13,7 +13,8 @@ static int create(lua_State *L) {
 static int draw(lua_State *L) {
   size_t shape[BIOT_MAX_RANK];
   int rank = bind_shape(L, 3, shape);
-  CALL(biot_random_draw, bind_handle(L, 1, &bind_random), lua_toboolean(L, 2), rank, shape, bind_new_array(L));
+  CALL(biot_random_draw, bind_handle(L, 1, &bind_random), lua_toboolean(L, 2), rank, shape,
+       bind_new_array(L));
   return 1;
 }
 

@@ -29,7 +29,8 @@ static char *next_completion(const char *word, int index) {
 static char **complete(const char *word, int start, int end) {
   (void)end;
   /* Inside quotes, readline's own completion of file names takes over. */
-  if (start > 0 && strchr("\"'", rl_line_buffer[start - 1])) return NULL;
+  if (start > 0 && strchr("\"'", rl_line_buffer[start - 1]))
+    return NULL;
   rl_attempted_completion_over = 1;
   rl_completion_append_character = '\0';
   lua_pushvalue(asker, COMPLETER);
@@ -65,7 +66,8 @@ static int read_line(lua_State *L) {
   rl_basic_word_break_characters = " \t\n\"'=+-*%^#<>~,;(){}[]";
   rl_callback_handler_install(luaL_checkstring(L, 1), accept_line);
   while (!finished && !biot_interrupted())
-    if (poll(&(struct pollfd){STDIN_FILENO, POLLIN, 0}, 1, 200) > 0) rl_callback_read_char();
+    if (poll(&(struct pollfd){STDIN_FILENO, POLLIN, 0}, 1, 200) > 0)
+      rl_callback_read_char();
   if (!finished) {
     abandon_line();
     lua_pushboolean(L, false);
@@ -87,8 +89,10 @@ static int load_history(lua_State *L) {
 static int remember(lua_State *L) {
   const char *path = luaL_optstring(L, 2, NULL);
   add_history(luaL_checkstring(L, 1));
-  if (path && append_history(1, path) != 0) write_history(path);
+  if (path && append_history(1, path) != 0)
+    write_history(path);
   return 0;
 }
 
-const luaL_Reg bind_repl_functions[] = {{"read_line", read_line}, {"load_history", load_history}, {"remember", remember}, {0}};
+const luaL_Reg bind_repl_functions[] = {
+    {"read_line", read_line}, {"load_history", load_history}, {"remember", remember}, {0}};

@@ -6,7 +6,8 @@ BIND_KIND(static, bind_factor, "factored matrix", biot_factor_free);
 
 static int combine(lua_State *L) {
   const biot_sparse *a = bind_handle(L, 2, &bind_sparse), *b = bind_handle(L, 4, &bind_sparse);
-  CALL(biot_sparse_combine, luaL_checknumber(L, 1), a, luaL_checknumber(L, 3), b, bind_new_handle(L, &bind_sparse));
+  CALL(biot_sparse_combine, luaL_checknumber(L, 1), a, luaL_checknumber(L, 3), b,
+       bind_new_handle(L, &bind_sparse));
   return 1;
 }
 
@@ -36,4 +37,6 @@ static int solve(lua_State *L) {
   return 1;
 }
 
-const luaL_Reg bind_sparse_functions[] = {{"sparse_combine", combine}, {"sparse_multiply", multiply}, {"sparse_entries", entries}, {"sparse_factor", factor}, {"factor_solve", solve}, {0}};
+const luaL_Reg bind_sparse_functions[] = {
+    {"sparse_combine", combine}, {"sparse_multiply", multiply}, {"sparse_entries", entries},
+    {"sparse_factor", factor},   {"factor_solve", solve},       {0}};

@@ -10,7 +10,9 @@
 #include <time.h>
 #include <unistd.h>
 
-static void close_folder(DIR *folder) { closedir(folder); }
+static void close_folder(DIR *folder) {
+  closedir(folder);
+}
 
 BIND_KIND(static, bind_folder, "folder", close_folder);
 
@@ -23,7 +25,8 @@ static int describe_path(lua_State *L) {
     return 2;
   }
   const char *special = S_ISLNK(facts.st_mode) ? "link" : "other";
-  lua_pushstring(L, S_ISREG(facts.st_mode) ? "file" : (S_ISDIR(facts.st_mode) ? "folder" : special));
+  lua_pushstring(L,
+                 S_ISREG(facts.st_mode) ? "file" : (S_ISDIR(facts.st_mode) ? "folder" : special));
   lua_pushinteger(L, facts.st_size);
   return 2;
 }
@@ -32,11 +35,13 @@ static int list_folder(lua_State *L) {
   const char *path = luaL_checkstring(L, 1);
   DIR **folder = bind_new_handle(L, &bind_folder);
   *folder = opendir(path);
-  if (!*folder) FAIL("%s: cannot be listed: %s", path, strerror(errno));
+  if (!*folder)
+    FAIL("%s: cannot be listed: %s", path, strerror(errno));
   lua_newtable(L);
   int count = 0;
   for (const struct dirent *entry = NULL; (entry = readdir(*folder));) {
-    if (strcmp(entry->d_name, ".") == 0 || strcmp(entry->d_name, "..") == 0) continue;
+    if (strcmp(entry->d_name, ".") == 0 || strcmp(entry->d_name, "..") == 0)
+      continue;
     lua_pushstring(L, entry->d_name);
     lua_rawseti(L, -2, ++count);
   }
@@ -79,4 +84,11 @@ static int replace_process(lua_State *L) {
   FAIL("%s: cannot be started: %s", words[0], strerror(errno));
 }
 
-const luaL_Reg bind_system_functions[] = {{"stat", describe_path}, {"list", list_folder}, {"real_path", real_path}, {"process_id", process_id}, {"is_terminal", is_terminal}, {"seconds", seconds}, {"replace_process", replace_process}, {0}};
+const luaL_Reg bind_system_functions[] = {{"stat", describe_path},
+                                          {"list", list_folder},
+                                          {"real_path", real_path},
+                                          {"process_id", process_id},
+                                          {"is_terminal", is_terminal},
+                                          {"seconds", seconds},
+                                          {"replace_process", replace_process},
+                                          {0}};

@@ -1,7 +1,9 @@
 #include "table/table.h"
 #include "bind.h"
 
-static char character(lua_State *L, int index) { return *luaL_checkstring(L, index); }
+static char character(lua_State *L, int index) {
+  return *luaL_checkstring(L, index);
+}
 
 /* text, separator, decimal, columns. Rows and lines count from 1; offsets from 0. */
 static int parse(lua_State *L) {
@@ -9,13 +11,17 @@ static int parse(lua_State *L) {
   const char *text = bind_bytes(L, 1, &size);
   biot_dialect dialect = {character(L, 2), character(L, 3)};
   biot_array *kept[6];
-  for (size_t i = 0; i < BIOT_COUNT(kept); i++) kept[i] = bind_new_array(L);
+  for (size_t i = 0; i < BIOT_COUNT(kept); i++)
+    kept[i] = bind_new_array(L);
   biot_parsed_table table = {0};
   biot_error error;
   biot_status status = biot_table_parse(text, size, dialect, columns, &table, &error);
-  biot_array parts[] = {table.values, table.offsets, table.lines, table.widths, table.first_text, table.overloads};
-  for (size_t i = 0; i < BIOT_COUNT(kept); i++) *kept[i] = parts[i];
-  if (status != BIOT_OK) bind_fail(L, error.message);
+  biot_array parts[] = {table.values, table.offsets,    table.lines,
+                        table.widths, table.first_text, table.overloads};
+  for (size_t i = 0; i < BIOT_COUNT(kept); i++)
+    *kept[i] = parts[i];
+  if (status != BIOT_OK)
+    bind_fail(L, error.message);
   bind_to_lua_indices(kept[2]);
   bind_to_lua_indices(kept[4]);
   return BIOT_COUNT(kept);
@@ -23,7 +29,8 @@ static int parse(lua_State *L) {
 
 static void push_cell(lua_State *L, biot_cell cell) {
   lua_pushlstring(L, cell.text, cell.length);
-  if (!cell.quoted) return;
+  if (!cell.quoted)
+    return;
   luaL_gsub(L, lua_tostring(L, -1), "\"\"", "\"");
   lua_remove(L, -2);
 }
@@ -58,4 +65,8 @@ static int append(lua_State *L) {
   return 0;
 }
 
-const luaL_Reg bind_table_functions[] = {{"table_parse", parse}, {"table_cells", cells}, {"cell_value", cell_value}, {"table_append", append}, {0}};
+const luaL_Reg bind_table_functions[] = {{"table_parse", parse},
+                                         {"table_cells", cells},
+                                         {"cell_value", cell_value},
+                                         {"table_append", append},
+                                         {0}};

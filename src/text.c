@@ -23,10 +23,13 @@ static int format_number(lua_State *L) {
   double value = luaL_checknumber(L, 1);
   int digits = (int)luaL_optinteger(L, 2, 0);
   char text[BIOT_NUMBER_TEXT];
-  if (digits > 0 && digits <= 17 && isfinite(value)) snprintf(text, sizeof text, "%.*g", digits, value);
-  else biot_text_format_number(value, false, text);
+  if (digits > 0 && digits <= 17 && isfinite(value))
+    snprintf(text, sizeof text, "%.*g", digits, value);
+  else
+    biot_text_format_number(value, false, text);
   lua_pushstring(L, text);
   return 1;
 }
 
-const luaL_Reg bind_text_functions[] = {{"text_decode", decode}, {"valid_prefix", valid_prefix}, {"format_number", format_number}, {0}};
+const luaL_Reg bind_text_functions[] = {
+    {"text_decode", decode}, {"valid_prefix", valid_prefix}, {"format_number", format_number}, {0}};

@@ -10,13 +10,17 @@ typedef struct {
 } lua_frames;
 
 /* Protected, since an error must not jump out of the module. */
-static biot_status read_lua_frame(void *source, size_t index, biot_picture *out, biot_error *error) {
+static biot_status read_lua_frame(void *source, size_t index, biot_picture *out,
+                                  biot_error *error) {
   const lua_frames *frames = source;
   lua_State *L = frames->L;
   lua_pushvalue(L, SOURCE);
   lua_pushinteger(L, (lua_Integer)index + 1);
   const biot_array *image = lua_pcall(L, 1, 1, 0) == 0 ? luaL_testudata(L, -1, BIND_ARRAY) : NULL;
-  biot_status status = image ? biot_picture_from_array(image, frames->full_scale, out, error) : BIOT_FAIL(error, "%s", lua_isstring(L, -1) ? lua_tostring(L, -1) : "a frame is no array");
+  biot_status status =
+      image ? biot_picture_from_array(image, frames->full_scale, out, error)
+            : BIOT_FAIL(error, "%s",
+                        lua_isstring(L, -1) ? lua_tostring(L, -1) : "a frame is no array");
   lua_pop(L, 1);
   return status;
 }
@@ -42,7 +46,8 @@ static int indication(lua_State *L) {
   const biot_array *times = bind_doubles(L, TIMES);
   lua_frames frames = {L, bind_number_field(L, SETTINGS, "full_scale", 1)};
   biot_film film = {biot_array_size(times), NULL, &frames, read_lua_frame};
-  if (!lua_isfunction(L, SOURCE)) film = biot_video_film(bind_handle(L, SOURCE, &bind_video));
+  if (!lua_isfunction(L, SOURCE))
+    film = biot_video_film(bind_handle(L, SOURCE, &bind_video));
   luaL_argcheck(L, film.count == biot_array_size(times), TIMES, "one time per frame expected");
   film.times = times->data;
   biot_array *time = bind_new_array(L), *flag = bind_new_array(L), *brightness = bind_new_array(L);
@@ -52,7 +57,8 @@ static int indication(lua_State *L) {
   *time = result.time;
   *flag = result.flag;
   *brightness = result.brightness;
-  if (status != BIOT_OK) bind_fail(L, error.message);
+  if (status != BIOT_OK)
+    bind_fail(L, error.message);
   return 3;
 }
 

@@ -26,7 +26,8 @@ static int open_video(lua_State *L) {
 static biot_status read_array(biot_video *video, size_t index, biot_array *out, biot_error *error) {
   BIOT_SCOPED(biot_picture_release) biot_picture picture = {0};
   BIOT_TRY(biot_video_read(video, index, &picture, error));
-  return picture.rows ? biot_picture_to_array(&picture, out, error) : BIOT_FAIL(error, "it is damaged and cannot be decoded");
+  return picture.rows ? biot_picture_to_array(&picture, out, error)
+                      : BIOT_FAIL(error, "it is damaged and cannot be decoded");
 }
 
 static int frame(lua_State *L) {
@@ -37,13 +38,19 @@ static int frame(lua_State *L) {
 
 static int open_recorder(lua_State *L) {
   double rate = luaL_checknumber(L, 4);
-  CALL(biot_recorder_open, luaL_checkstring(L, 1), bind_size(L, 2), bind_size(L, 3), rate, bind_new_handle(L, &bind_recorder));
+  CALL(biot_recorder_open, luaL_checkstring(L, 1), bind_size(L, 2), bind_size(L, 3), rate,
+       bind_new_handle(L, &bind_recorder));
   return 1;
 }
 
 static int record(lua_State *L) {
-  CALL(biot_recorder_write, bind_handle(L, 1, &bind_recorder), lua_isnoneornil(L, 2) ? NULL : bind_array(L, 2));
+  CALL(biot_recorder_write, bind_handle(L, 1, &bind_recorder),
+       lua_isnoneornil(L, 2) ? NULL : bind_array(L, 2));
   return 0;
 }
 
-const luaL_Reg bind_video_functions[] = {{"video_open", open_video}, {"video_frame", frame}, {"recorder_open", open_recorder}, {"recorder_write", record}, {0}};
+const luaL_Reg bind_video_functions[] = {{"video_open", open_video},
+                                         {"video_frame", frame},
+                                         {"recorder_open", open_recorder},
+                                         {"recorder_write", record},
+                                         {0}};

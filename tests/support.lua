@@ -69,7 +69,11 @@ end
 function support.shell(command)
   local place = support.folder()
   os.execute(("(%s) >%s/out 2>%s/err </dev/null; echo $? >%s/status"):format(command, place, place, place))
-  return { status = tonumber(core.read(place .. "/status")), out = core.read(place .. "/out"), err = core.read(place .. "/err") }
+  return {
+    status = tonumber(core.read(place .. "/status")),
+    out = core.read(place .. "/out"),
+    err = core.read(place .. "/err"),
+  }
 end
 
 function support.must(command)

@@ -21,7 +21,10 @@ Camera.__index = Camera
 ---@param points biot.ArrayLike coordinates along the last axis
 ---@return biot.Array
 function Camera:project(points)
-  local pixels = core.camera_project(self.matrix, schema.arguments("project", { points = points }, { { "points", type = "array", unit = "m" } }).points)
+  local pixels = core.camera_project(
+    self.matrix,
+    schema.arguments("project", { points = points }, { { "points", type = "array", unit = "m" } }).points
+  )
   pixels.units = "px"
   return pixels
 end
@@ -59,17 +62,27 @@ end
 ---@param spacing? number|string default: about one pixel
 ---@return biot.Grid
 function Camera:grid(mask, spacing)
-  local given = schema.arguments("grid", { mask = mask, spacing = spacing }, { { "mask", type = "array" }, { "spacing", unit = "m", positive = true, optional = true } })
+  local given = schema.arguments(
+    "grid",
+    { mask = mask, spacing = spacing },
+    { { "mask", type = "array" }, { "spacing", unit = "m", positive = true, optional = true } }
+  )
   local seen = require("biot.image").pixels(given.mask.shape)[given.mask:ne(0)]
   local points = self:locate(seen)
   if points:count() == 0 then
     errors.fail("the mask covers no pixel of the plane")
   end
-  spacing = given.spacing or tonumber(core.format_number(((self:locate(seen + { 1, 0 }) - points) ^ 2):sum(2):sqrt():median(), 1))
+  spacing = given.spacing
+    or tonumber(core.format_number(((self:locate(seen + { 1, 0 }) - points) ^ 2):sum(2):sqrt():median(), 1))
   local first, last = (points:min(1) / spacing):floor(), (points:max(1) / spacing):ceil()
   local size = last - first + 1
   if size[1] * size[2] > MOST_GRID_POINTS then
-    errors.fail("a grid every %g m over %.3g m by %.3g m is too fine; choose a coarser resolution, or check the markers' units", spacing, size[1] * spacing, size[2] * spacing)
+    errors.fail(
+      "a grid every %g m over %.3g m by %.3g m is too fine; choose a coarser resolution, or check the markers' units",
+      spacing,
+      size[1] * spacing,
+      size[2] * spacing
+    )
   end
   local x, y = array.range(first[1], last[1]) * spacing, array.range(first[2], last[2]) * spacing
   x.units, y.units = "m", "m"
@@ -85,7 +98,11 @@ end
 ---@param options biot.DltOptions
 ---@return biot.Camera
 function camera.dlt(options)
-  local given = schema.arguments("biot.camera.dlt", options, { { "world", type = "array", unit = "m" }, { "image", type = "array", unit = "px" } })
+  local given = schema.arguments(
+    "biot.camera.dlt",
+    options,
+    { { "world", type = "array", unit = "m" }, { "image", type = "array", unit = "px" } }
+  )
   local self = setmetatable({ matrix = core.camera_dlt(given.world, given.image) }, Camera)
   self.residuals = ((self:project(given.world) - given.image) ^ 2):sum(2):sqrt()
   self.residuals.units = "px"
@@ -104,7 +121,11 @@ end
 function camera.from_markers(markers)
   local world, image = array.stack({ markers.x, markers.y, markers.z }, 2), array.stack({ markers.u, markers.v }, 2)
   local fitted = errors.about(markers.file, camera.dlt, { world = world, image = image })
-  local misfit = ("%s: the markers miss their fit by %.1f px rms, most on line %d"):format(markers.file, fitted.rms, markers.lines[fitted.residuals:argmax()])
+  local misfit = ("%s: the markers miss their fit by %.1f px rms, most on line %d"):format(
+    markers.file,
+    fitted.rms,
+    markers.lines[fitted.residuals:argmax()]
+  )
   if fitted.rms > math.max(2, 0.02 * image:std(1):max()) then
     errors.fail("%s; correct or remove that one", misfit)
   elseif fitted.rms > 1.5 then

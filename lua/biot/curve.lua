@@ -42,7 +42,11 @@ end
 ---@param options { values: biot.Array, from: biot.Array, to: biot.Array } values per point, or points x cases
 ---@return biot.Array
 function Curve:average(options)
-  local given = schema.arguments("average", options, { { "values", type = "array" }, { "from", type = "array", unit = "m" }, { "to", type = "array", unit = "m" } })
+  local given = schema.arguments(
+    "average",
+    options,
+    { { "values", type = "array" }, { "from", type = "array", unit = "m" }, { "to", type = "array", unit = "m" } }
+  )
   local values = given.values:reshape(#self.points, -1)
   local closed = array.concatenate({ values, values:slice({ 1, 1 }) })
   local pieces = (closed:slice({ 1, -2 }) + closed:slice({ 2, -1 })) / 2 * lengths_of(self.points):reshape(-1, 1)
@@ -50,7 +54,12 @@ function Curve:average(options)
   local function integral(arc)
     local turns = (arc:flatten() / self.length):floor()
     local at = arc:flatten() - turns * self.length
-    return array.interpolate({ x = array.concatenate({ self.arc, { self.length } }), y = running, at = at, outside = "hold" }) + turns:reshape(-1, 1) * running[-1]
+    return array.interpolate({
+      x = array.concatenate({ self.arc, { self.length } }),
+      y = running,
+      at = at,
+      outside = "hold",
+    }) + turns:reshape(-1, 1) * running[-1]
   end
   local means = (integral(given.to) - integral(given.from)) / (given.to - given.from):reshape(-1, 1)
   means.units = given.values.units
@@ -83,7 +92,11 @@ end
 ---@param options biot.CurveOptions
 ---@return biot.Curve
 function curve.closed(options)
-  local given = schema.arguments("biot.curve.closed", options, { { "points", type = "array", unit = "m" }, { "spacing", unit = "m", positive = true, optional = true }, { "corner", unit = "deg", range = { 0, 180 }, default = 50 } })
+  local given = schema.arguments("biot.curve.closed", options, {
+    { "points", type = "array", unit = "m" },
+    { "spacing", unit = "m", positive = true, optional = true },
+    { "corner", unit = "deg", range = { 0, 180 }, default = 50 },
+  })
   core.curve_locate(given.points, array.zeros({ 0, 2 }))
   local steps = #given.points > 0 and lengths_of(given.points) or array.zeros(0)
   local kept = steps:gt(1e-9 * steps:sum()):find()
@@ -93,7 +106,12 @@ function curve.closed(options)
   end
   local first, second = core.curve_crossing(points)
   if first then
-    errors.fail("the curve crosses itself: the piece after point %d, at %s, meets that after point %d; list the points in order around it", kept[first], place(points, first), kept[second])
+    errors.fail(
+      "the curve crosses itself: the piece after point %d, at %s, meets that after point %d; list the points in order around it",
+      kept[first],
+      place(points, first),
+      kept[second]
+    )
   end
   points = given.spacing and core.curve_resample(points, given.spacing, given.corner) or points
   first = core.curve_crossing(points)

@@ -30,7 +30,12 @@ local COMMON = {
   { "interpolation", choices = { "linear", "staircase" }, default = "linear" },
 }
 
-local REASONS = { "an input has no data", "not after the start", "after the end of the gas log", "the gas was not beyond the wall's temperature" }
+local REASONS = {
+  "an input has no data",
+  "not after the start",
+  "after the end of the gas log",
+  "the gas was not beyond the wall's temperature",
+}
 
 ---Drops the history before time 0.
 local function from_zero(time, temperature, staircase)
@@ -49,7 +54,12 @@ local function gas_history(given)
   local time, temperature = (given.gas_time or array.zeros(1)):flatten(), given.gas_temperature
   local stations = given.gas_position and given.gas_position:flatten() or array.zeros(1)
   if temperature.size ~= #time * #stations or #time == 0 or temperature.rank == 2 and #temperature ~= #time then
-    errors.fail("gas_temperature has %d values, but gas_time has %d and gas_position %d; it must be samples x stations", temperature.size, #time, #stations)
+    errors.fail(
+      "gas_temperature has %d values, but gas_time has %d and gas_position %d; it must be samples x stations",
+      temperature.size,
+      #time,
+      #stations
+    )
   elseif #stations > 1 and not given.position then
     errors.fail("with several gas stations, each point needs a `position`")
   end
@@ -89,14 +99,25 @@ end
 ---@return biot.DuhamelSolution
 function duhamel.solve_h(options)
   local name = "biot.duhamel.solve_h"
-  local given = schema.arguments(name, options, schema.combine(COMMON, { { "wall_temperature", type = "array", unit = "K", range = TEMPERATURE } }))
-  local h, by_wall, by_initial, by_gas, by_time, codes = errors.about(name, call, core.duhamel_solve_h, given, given.wall_temperature)
+  local given = schema.arguments(
+    name,
+    options,
+    schema.combine(COMMON, { { "wall_temperature", type = "array", unit = "K", range = TEMPERATURE } })
+  )
+  local h, by_wall, by_initial, by_gas, by_time, codes =
+    errors.about(name, call, core.duhamel_solve_h, given, given.wall_temperature)
   local flags = require("biot.flags")({})
   flags.codes, flags.reasons, h.units = codes, { text.unpack(REASONS) }, "W/m2/K"
   return {
     h = h:slice(),
     flags = flags,
-    sensitivity = { wall_temperature = by_wall:slice(), initial_temperature = by_initial:slice(), gas_temperature = by_gas:slice(), time = by_time:slice(), effusivity = (h / given.effusivity):slice() },
+    sensitivity = {
+      wall_temperature = by_wall:slice(),
+      initial_temperature = by_initial:slice(),
+      gas_temperature = by_gas:slice(),
+      time = by_time:slice(),
+      effusivity = (h / given.effusivity):slice(),
+    },
   }
 end
 
@@ -108,7 +129,11 @@ end
 ---@return { wall_temperature: biot.Array|number }
 function duhamel.wall_temperature(options)
   local name = "biot.duhamel.wall_temperature"
-  local given = schema.arguments(name, options, schema.combine(COMMON, { { "h", type = "array", unit = "W/m2/K", range = { 0, 1e9 } } }))
+  local given = schema.arguments(
+    name,
+    options,
+    schema.combine(COMMON, { { "h", type = "array", unit = "W/m2/K", range = { 0, 1e9 } } })
+  )
   local temperature = errors.about(name, call, core.duhamel_wall_temperature, given, given.h)
   temperature.units = "K"
   return { wall_temperature = temperature:slice() }

@@ -21,7 +21,11 @@ local TOLERANCE, MOST_ITERATIONS = 1e-9, 100
 ---@param options biot.AssembleOptions
 ---@return { stiffness: biot.Sparse, mass: biot.Sparse? } # `mass` needs every density and specific heat
 function fem.assemble(options)
-  local given = schema.arguments("biot.fem.assemble", options, { { "mesh", type = "any" }, { "materials", type = "any" }, { "temperature", type = "array", unit = "K", optional = true } })
+  local given = schema.arguments("biot.fem.assemble", options, {
+    { "mesh", type = "any" },
+    { "materials", type = "any" },
+    { "temperature", type = "array", unit = "K", optional = true },
+  })
   local mesh = materials.check_mesh(given.mesh)
   local solid = materials.read(mesh, given.materials)
   if solid.varies and not given.temperature then
@@ -29,7 +33,9 @@ function fem.assemble(options)
   end
   return {
     stiffness = sparse.assemble("stiffness", mesh.points, mesh.cells, solid.conductivity(given.temperature or 0)),
-    mass = solid.capacity:count() == #solid.capacity and sparse.assemble("mass", mesh.points, mesh.cells, solid.capacity) or nil,
+    mass = solid.capacity:count() == #solid.capacity
+        and sparse.assemble("mass", mesh.points, mesh.cells, solid.capacity)
+      or nil,
   }
 end
 
@@ -39,7 +45,11 @@ end
 ---@field h? biot.ArrayLike|string|function convection to a fluid,
 ---@field fluid_temperature? biot.ArrayLike|string|function at this temperature
 
-local CONDITION = { temperature = { unit = "K", range = { 1, 1e4 } }, fluid_temperature = { unit = "K", range = { 1, 1e4 } }, h = { unit = "W/m2/K", range = { 0, 1e12 } } }
+local CONDITION = {
+  temperature = { unit = "K", range = { 1, 1e4 } },
+  fluid_temperature = { unit = "K", range = { 1, 1e4 } },
+  h = { unit = "W/m2/K", range = { 0, 1e12 } },
+}
 
 local function nodal_values(mesh, nodes, value, declaration)
   value = kinds.array(type(value) == "function" and value(mesh.points[nodes]) or value, declaration)
@@ -52,14 +62,22 @@ local function nodal_values(mesh, nodes, value, declaration)
 end
 
 local function read_boundary(mesh, name, condition)
-  local facets = array.astype(mesh.boundaries[name] or errors.fail("the mesh has no such boundary; %s", errors.suggest(name, text.keys(mesh.boundaries))), "i32")
+  local facets = array.astype(
+    mesh.boundaries[name]
+      or errors.fail("the mesh has no such boundary; %s", errors.suggest(name, text.keys(mesh.boundaries))),
+    "i32"
+  )
   local measure = sparse.assemble("mass", mesh.points, facets, 1) * array.ones(#mesh.points)
   local boundary = { name = name, measure = measure, nodes = measure:find() }
   for _, key in ipairs(text.keys(type(condition) == "table" and condition or {})) do
-    local declaration = CONDITION[key] or errors.fail("unknown key '%s'; %s", key, errors.suggest(key, text.keys(CONDITION)))
+    local declaration = CONDITION[key]
+      or errors.fail("unknown key '%s'; %s", key, errors.suggest(key, text.keys(CONDITION)))
     boundary[key] = errors.about(key, nodal_values, mesh, boundary.nodes, condition[key], declaration)
   end
-  if not (boundary.h and boundary.fluid_temperature) == not boundary.temperature or boundary.temperature and (boundary.h or boundary.fluid_temperature) then
+  if
+    not (boundary.h and boundary.fluid_temperature) == not boundary.temperature
+    or boundary.temperature and (boundary.h or boundary.fluid_temperature)
+  then
     errors.fail("give either `temperature`, or `h` and `fluid_temperature`")
   end
   boundary.film = boundary.h and sparse.assemble("mass", mesh.points, facets, boundary.h[facets]:mean(2))
@@ -69,12 +87,14 @@ end
 ---Gathers the conditions into the terms of (K + film) T = load, with T = known where `held` is not 0.
 local function read_problem(mesh, conditions)
   local count = #mesh.points
-  local problem = { boundaries = {}, load = array.zeros(count), known = array.zeros(count), held = array.zeros(count), guess = 0 }
+  local problem =
+    { boundaries = {}, load = array.zeros(count), known = array.zeros(count), held = array.zeros(count), guess = 0 }
   local names = text.keys(type(conditions) == "table" and conditions or {})
   for index, name in ipairs(names) do
     local boundary = errors.about("boundaries." .. name, read_boundary, mesh, name, conditions[name])
     if boundary.temperature then
-      problem.known, problem.held = problem.known + boundary.temperature * boundary.measure, problem.held + boundary.measure
+      problem.known, problem.held =
+        problem.known + boundary.temperature * boundary.measure, problem.held + boundary.measure
     else
       problem.film = problem.film and problem.film + boundary.film or boundary.film
       problem.load = problem.load + boundary.film * boundary.fluid_temperature
@@ -103,7 +123,10 @@ local function iterate(mesh, solid, problem)
       return temperature, iteration
     end
   end
-  errors.fail("the temperatures did not settle in %d rounds; does the conductivity change very steeply?", MOST_ITERATIONS)
+  errors.fail(
+    "the temperatures did not settle in %d rounds; does the conductivity change very steeply?",
+    MOST_ITERATIONS
+  )
 end
 
 ---@class biot.BoundaryResult
@@ -121,7 +144,9 @@ local function describe_boundary(boundary, problem, temperature)
     function result.response(changes)
       local known = array.zeros({ #temperature, array.reshape(changes, #nodes, -1).shape[2] })
       known[nodes] = array.reshape(changes, #nodes, -1)
-      return ((problem.matrix * problem.solve(0, known))[nodes] / problem.held[nodes]:reshape(-1, 1)):reshape(array(changes).shape)
+      return ((problem.matrix * problem.solve(0, known))[nodes] / problem.held[nodes]:reshape(-1, 1)):reshape(
+        array(changes).shape
+      )
     end
   else
     result.flux = (boundary.film * (boundary.fluid_temperature - temperature) / boundary.measure)[nodes]
@@ -139,7 +164,11 @@ end
 ---@param options biot.SteadyOptions
 ---@return { temperature: biot.Array, boundaries: table<string, biot.BoundaryResult>, iterations: integer }
 function fem.steady(options)
-  local given = schema.arguments("biot.fem.steady", options, { { "mesh", type = "any" }, { "materials", type = "any" }, { "boundaries", type = "any" } })
+  local given = schema.arguments(
+    "biot.fem.steady",
+    options,
+    { { "mesh", type = "any" }, { "materials", type = "any" }, { "boundaries", type = "any" } }
+  )
   local mesh = materials.check_mesh(given.mesh)
   local problem = read_problem(mesh, given.boundaries)
   local temperature, iterations = iterate(mesh, materials.read(mesh, given.materials), problem)

@@ -33,7 +33,11 @@ end
 ---@param options { hue: biot.ArrayLike, saturation: biot.ArrayLike, value: biot.ArrayLike } degrees, then 0 to 1
 ---@return biot.Array # on the scale of `value`
 function image.from_hsv(options)
-  local given = require("biot.private.schema").arguments("biot.image.from_hsv", options, { { "hue", type = "array", unit = "deg" }, { "saturation", type = "array" }, { "value", type = "array" } })
+  local given = require("biot.private.schema").arguments(
+    "biot.image.from_hsv",
+    options,
+    { { "hue", type = "array", unit = "deg" }, { "saturation", type = "array" }, { "value", type = "array" } }
+  )
   local channels, chroma = {}, given.value * given.saturation
   for channel, own_hue in ipairs({ 0, 120, 240 }) do
     local away = array.abs((given.hue + (180 - own_hue)) % 360 - 180)

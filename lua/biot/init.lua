@@ -49,7 +49,23 @@ function biot.help(subject)
 end
 
 -- The other modules load on first use, so that the prompt comes at once.
-local lazy = { "camera", "curve", "duhamel", "fem", "flags", "gas", "image", "io", "mesh", "plot", "random", "recipe", "tlc", "uncertainty", "units" }
+local lazy = {
+  "camera",
+  "curve",
+  "duhamel",
+  "fem",
+  "flags",
+  "gas",
+  "image",
+  "io",
+  "mesh",
+  "plot",
+  "random",
+  "recipe",
+  "tlc",
+  "uncertainty",
+  "units",
+}
 
 return setmetatable(biot, {
   lazy = lazy,

@@ -37,7 +37,13 @@ end
 
 local function open_source(from, options)
   if type(from) == "function" then
-    return { count = options.count or errors.fail("frames from a function need a `count`"), stack = true, files = {}, read = from }, "function"
+    return {
+      count = options.count or errors.fail("frames from a function need a `count`"),
+      stack = true,
+      files = {},
+      read = from,
+    },
+      "function"
   elseif type(from) ~= "string" then
     local source = sequence.in_memory(core.array(from))
     source.files = {}

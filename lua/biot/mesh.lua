@@ -29,7 +29,14 @@ end
 
 local function loop_of(shape, size)
   if type(shape) == "table" and shape.diameter then
-    return circle(schema.arguments("a round hole", shape, { { "x", unit = "m" }, { "y", unit = "m" }, { "diameter", unit = "m", positive = true } }), size)
+    return circle(
+      schema.arguments(
+        "a round hole",
+        shape,
+        { { "x", unit = "m" }, { "y", unit = "m" }, { "diameter", unit = "m", positive = true } }
+      ),
+      size
+    )
   end
   return type(shape) == "table" and shape.points or curve.closed({ points = shape, spacing = size, corner = 0 }).points
 end
@@ -44,7 +51,11 @@ local function check_holes(loops)
       errors.fail("hole %d does not lie wholly inside the outline; check its position and units", hole - 1)
     end
     for other = 2, hole - 1 do
-      if core.curve_crossing(loops[other], loops[hole]) or is_inside(loops[hole], loops[other]) or is_inside(loops[other], loops[hole]) then
+      if
+        core.curve_crossing(loops[other], loops[hole])
+        or is_inside(loops[hole], loops[other])
+        or is_inside(loops[other], loops[hole])
+      then
         errors.fail("holes %d and %d overlap", other - 1, hole - 1)
       end
     end
@@ -61,7 +72,11 @@ end
 ---@param options biot.SectionOptions
 ---@return biot.Mesh
 function mesh.section(options)
-  local given = schema.arguments("biot.mesh.section", options, { { "outline", type = "any" }, { "holes", type = "list", of = { type = "any" }, default = {} }, { "size", unit = "m", positive = true } })
+  local given = schema.arguments("biot.mesh.section", options, {
+    { "outline", type = "any" },
+    { "holes", type = "list", of = { type = "any" }, default = {} },
+    { "size", unit = "m", positive = true },
+  })
   local loops = text.map({ given.outline, text.unpack(given.holes) }, function(shape, index)
     return errors.about(index == 1 and "the outline" or "hole " .. index - 1, loop_of, shape, given.size)
   end)
@@ -69,7 +84,9 @@ function mesh.section(options)
   local boundaries, lengths, used = {}, {}, 0
   for index, loop in ipairs(loops) do
     local nodes = array.range(#loop)
-    boundaries[index == 1 and "outline" or "hole_" .. index - 1] = (array.stack({ nodes, nodes % #loop + 1 }, 2) + used):astype("i32")
+    boundaries[index == 1 and "outline" or "hole_" .. index - 1] = (array.stack({ nodes, nodes % #loop + 1 }, 2) + used):astype(
+      "i32"
+    )
     lengths[index], used = #loop, used + #loop
   end
   local points, cells = core.mesh_outline(array.concatenate(loops), lengths, given.size)

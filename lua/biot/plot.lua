@@ -31,7 +31,12 @@ local GRID = { { "x", type = "array", optional = true }, { "y", type = "array", 
 ---@param options biot.MapOptions
 ---@return biot.Figure
 function plot.map(options)
-  return draw("map", options, schema.combine(fields.OPTIONS, GRID, { { "categories", type = "list", of = { type = "text" }, optional = true } }), fields.map)
+  return draw(
+    "map",
+    options,
+    schema.combine(fields.OPTIONS, GRID, { { "categories", type = "list", of = { type = "text" }, optional = true } }),
+    fields.map
+  )
 end
 
 ---A map with one colour between each two contour lines.
@@ -49,7 +54,12 @@ end
 ---@param options biot.MeshPlotOptions
 ---@return biot.Figure
 function plot.mesh(options)
-  return draw("mesh", options, schema.combine(fields.OPTIONS, { { "mesh", type = "any" }, { "edges", type = "boolean", default = false } }), fields.mesh)
+  return draw(
+    "mesh",
+    options,
+    schema.combine(fields.OPTIONS, { { "mesh", type = "any" }, { "edges", type = "boolean", default = false } }),
+    fields.mesh
+  )
 end
 
 ---@class biot.Series
@@ -67,17 +77,31 @@ end
 ---@field style? "line"|"dashed"|"dots"
 ---@field names? string[] of the columns of y, for the legend
 
-local SERIES = { { "x", type = "array", optional = true }, { "error", type = "array", optional = true }, { "style", choices = { "line", "dashed", "dots" }, default = "line" } }
+local SERIES = {
+  { "x", type = "array", optional = true },
+  { "error", type = "array", optional = true },
+  { "style", choices = { "line", "dashed", "dots" }, default = "line" },
+}
 local LINES = schema.combine(common.OPTIONS, SERIES, {
   { "y", type = "array", optional = true },
   { "names", type = "list", of = { type = "text" }, default = {} },
-  { "series", type = "list", of = { fields = schema.combine(SERIES, { { "y", type = "array" }, { "label", type = "text", optional = true } }) }, default = {} },
+  {
+    "series",
+    type = "list",
+    of = { fields = schema.combine(SERIES, { { "y", type = "array" }, { "label", type = "text", optional = true } }) },
+    default = {},
+  },
 })
 
 local function lines(given)
   local y, half = given.y, given.error
   for column = y and (y.rank == 2 and y.shape[2] or 1) or 0, 1, -1 do
-    table.insert(given.series, 1, { y = y.rank == 2 and y:slice(":", column) or y, error = half and half.rank == 2 and half:slice(":", column) or half, style = given.style, label = given.names[column] })
+    table.insert(given.series, 1, {
+      y = y.rank == 2 and y:slice(":", column) or y,
+      error = half and half.rank == 2 and half:slice(":", column) or half,
+      style = given.style,
+      label = given.names[column],
+    })
   end
   return #given.series > 0 and charts.lines(given) or errors.fail("give `y` or `series`")
 end
@@ -97,7 +121,15 @@ end
 ---@param options biot.HistogramPlotOptions
 ---@return biot.Figure
 function plot.histogram(options)
-  return draw("histogram", options, schema.combine(common.OPTIONS, { { "values", type = "array" }, { "bins", type = "integer", range = { 1, 10000 }, default = 50 } }), charts.histogram)
+  return draw(
+    "histogram",
+    options,
+    schema.combine(
+      common.OPTIONS,
+      { { "values", type = "array" }, { "bins", type = "integer", range = { 1, 10000 }, default = 50 } }
+    ),
+    charts.histogram
+  )
 end
 
 return setmetatable(plot, {
@@ -106,7 +138,9 @@ return setmetatable(plot, {
       more, path = nil, more
     end
     values = core.array(values)
-    local figure = more and plot.lines({ x = values, y = more }) or values.rank < 2 and plot.lines({ y = values:flatten() }) or plot.map({ values = values })
+    local figure = more and plot.lines({ x = values, y = more })
+      or values.rank < 2 and plot.lines({ y = values:flatten() })
+      or plot.map({ values = values })
     if path then
       return figure:save(path)
     end

@@ -42,7 +42,9 @@ local DECLARATION = {
   { "help", type = "text", optional = true },
   { "check", type = "function", optional = true },
 }
-for name in ("difference positive choices fields columns of default optional example suggested rare wraps"):gmatch("%S+") do
+for name in
+  ("difference positive choices fields columns of default optional example suggested rare wraps"):gmatch("%S+")
+do
   DECLARATION[#DECLARATION + 1] = { name, type = "any", optional = true }
 end
 
@@ -56,11 +58,17 @@ local function check_declaration(field, key)
   schema.arguments("parameter " .. key, options, DECLARATION)
   local unit = field.unit and require("biot.private.dimensions").find(field.unit)
   if unit and (unit.scale ~= 1 or unit.offset ~= 0) then
-    errors.fail("parameter %s: values reach a recipe in SI, so declare the unit as %s, not %s", key, unit.si, field.unit)
+    errors.fail(
+      "parameter %s: values reach a recipe in SI, so declare the unit as %s, not %s",
+      key,
+      unit.si,
+      field.unit
+    )
   elseif field.type == "list" and not field.of or field.type == "table" and not field.columns then
     errors.fail("parameter %s: a list needs `of`, and a table `columns`", key)
   end
-  field.fields, field.columns = field.fields and flatten(field.fields, key .. "."), field.columns and flatten(field.columns, key .. ".")
+  field.fields, field.columns =
+    field.fields and flatten(field.fields, key .. "."), field.columns and flatten(field.columns, key .. ".")
   if field.of then
     check_declaration(field.of, key .. "[]")
   end
@@ -88,7 +96,12 @@ local TITLE = { "title", type = "text", optional = true, example = "Test 1", hel
 ---@param definition biot.Recipe
 ---@return biot.Recipe
 return function(definition)
-  local recipe = schema.arguments("biot.recipe", definition, { { "name", type = "text" }, { "summary", type = "text", default = "" }, { "parameters", type = "any" }, { "run", type = "function" } })
+  local recipe = schema.arguments("biot.recipe", definition, {
+    { "name", type = "text" },
+    { "summary", type = "text", default = "" },
+    { "parameters", type = "any" },
+    { "run", type = "function" },
+  })
   recipe.parameters = flatten(recipe.parameters, "")
   for _, field in ipairs(recipe.parameters) do
     if field[1] == TITLE[1] then

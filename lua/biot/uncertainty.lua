@@ -16,7 +16,8 @@ local uncertainty = {}
 ---@param inputs { name: string, effect: biot.ArrayLike }[] the change of the result when the input moves by its uncertainty
 ---@return biot.Budget
 function uncertainty.combine(inputs)
-  local fields = { { "inputs", type = "list", of = { fields = { { "name", type = "text" }, { "effect", type = "array" } } } } }
+  local fields =
+    { { "inputs", type = "list", of = { fields = { { "name", type = "text" }, { "effect", type = "array" } } } } }
   inputs = schema.arguments("biot.uncertainty.combine", { inputs = inputs }, fields).inputs
   if #inputs == 0 then
     errors.fail("biot.uncertainty.combine: there are no inputs")

@@ -1,4 +1,5 @@
-/* Typed, row-major, n-dimensional arrays: views onto shared, counted storage. Indices start at 0. */
+/* Typed, row-major, n-dimensional arrays: views onto shared, counted storage. Indices start at 0.
+ */
 #ifndef BIOT_ARRAY_H
 #define BIOT_ARRAY_H
 
@@ -26,7 +27,8 @@ typedef struct {
 
 extern const char *const biot_type_names[]; /* ends with NULL */
 size_t biot_type_size(biot_type type);
-biot_status biot_array_new(biot_type type, int rank, const size_t *shape, biot_array *out, biot_error *error);
+biot_status biot_array_new(biot_type type, int rank, const size_t *shape, biot_array *out,
+                           biot_error *error);
 biot_array biot_array_share(const biot_array *array);
 void biot_array_release(biot_array *array);
 size_t biot_array_size(const biot_array *array);
@@ -54,40 +56,53 @@ void biot_store(biot_type type, void *to, ptrdiff_t stride, size_t count, const 
 void biot_array_narrow(biot_array *view, int axis, size_t first, size_t count, ptrdiff_t step);
 void biot_array_pick(biot_array *view, int axis, size_t index);
 void biot_array_permute(biot_array *view, const int *axes);
-biot_status biot_array_reshape(const biot_array *in, int rank, const size_t *shape, biot_array *out, biot_error *error);
+biot_status biot_array_reshape(const biot_array *in, int rank, const size_t *shape, biot_array *out,
+                               biot_error *error);
 
 /* Copies. A value that the new type cannot hold is an error; fractions round to the nearest. */
 
-biot_status biot_array_copy(const biot_array *in, biot_type type, biot_array *out, biot_error *error);
+biot_status biot_array_copy(const biot_array *in, biot_type type, biot_array *out,
+                            biot_error *error);
 /* A contiguous array of `type`, which shares `in` when that already is one. */
 biot_status biot_array_as(const biot_array *in, biot_type type, biot_array *out, biot_error *error);
 /* Broadcasts `values` into `target`. */
-biot_status biot_array_assign(const biot_array *target, const biot_array *values, biot_error *error);
+biot_status biot_array_assign(const biot_array *target, const biot_array *values,
+                              biot_error *error);
 /* A contiguous n x `width` array of finite doubles; errors call it `name`. */
-biot_status biot_array_as_points(const biot_array *in, size_t width, const char *name, biot_array *out, biot_error *error);
+biot_status biot_array_as_points(const biot_array *in, size_t width, const char *name,
+                                 biot_array *out, biot_error *error);
 
 /* Element by element, with broadcasting. Comparisons give u8; the rest give f64, or f32 when all
  * operands of rank above 0 are f32. Angles are degrees. The names are listed in map.c. */
 
-biot_status biot_array_map(const char *name, int count, const biot_array *const *operands, biot_array *out, biot_error *error);
+biot_status biot_array_map(const char *name, int count, const biot_array *const *operands,
+                           biot_array *out, biot_error *error);
 
 /* Reductions skip NaN, and give NaN where nothing is left. A negative axis means all elements.
  * Names: sum, mean, min, max, var, count, argmin, argmax, quantile (of `fraction`). */
 
-biot_status biot_array_reduce(const char *name, const biot_array *in, int axis, double fraction, biot_array *out, biot_error *error);
+biot_status biot_array_reduce(const char *name, const biot_array *in, int axis, double fraction,
+                              biot_array *out, biot_error *error);
 biot_status biot_array_cumsum(const biot_array *in, int axis, biot_array *out, biot_error *error);
-/* Adds `values` to `sums` and 1 to `counts`, except at NaN. Those two are contiguous f64 of its shape. */
-biot_status biot_array_accumulate(const biot_array *sums, const biot_array *counts, const biot_array *values, biot_error *error);
+/* Adds `values` to `sums` and 1 to `counts`, except at NaN. Those two are contiguous f64 of its
+ * shape. */
+biot_status biot_array_accumulate(const biot_array *sums, const biot_array *counts,
+                                  const biot_array *values, biot_error *error);
 /* Counts in `bins` equal bins; the last includes `high`. */
-biot_status biot_array_histogram(const biot_array *in, double low, double high, size_t bins, biot_array *out, biot_error *error);
+biot_status biot_array_histogram(const biot_array *in, double low, double high, size_t bins,
+                                 biot_array *out, biot_error *error);
 
 /* Selection. A mask has the shape of the leading axes of the array. */
 
-biot_status biot_array_select(const biot_array *in, const biot_array *mask, biot_array *out, biot_error *error);
-biot_status biot_array_assign_masked(const biot_array *target, const biot_array *mask, const biot_array *values, biot_error *error);
-biot_status biot_array_take(const biot_array *in, const biot_array *indices, int axis, biot_array *out, biot_error *error);
+biot_status biot_array_select(const biot_array *in, const biot_array *mask, biot_array *out,
+                              biot_error *error);
+biot_status biot_array_assign_masked(const biot_array *target, const biot_array *mask,
+                                     const biot_array *values, biot_error *error);
+biot_status biot_array_take(const biot_array *in, const biot_array *indices, int axis,
+                            biot_array *out, biot_error *error);
 /* Assigns to the items of the first axis that `indices` names. */
-biot_status biot_array_put(const biot_array *target, const biot_array *indices, const biot_array *values, biot_error *error);
+biot_status biot_array_put(const biot_array *target, const biot_array *indices,
+                           const biot_array *values, biot_error *error);
 /* The flat indices of the non-zero elements. */
 biot_status biot_array_find(const biot_array *mask, biot_array *out, biot_error *error);
 /* The stable ascending order of a vector, NaN last. */
@@ -97,12 +112,14 @@ biot_status biot_array_order(const biot_array *in, biot_array *out, biot_error *
 
 /* exp(x^2) erfc(x), without the overflow of that product. */
 double biot_erfcx(double x);
-biot_status biot_array_matmul(const biot_array *a, const biot_array *b, biot_array *out, biot_error *error);
+biot_status biot_array_matmul(const biot_array *a, const biot_array *b, biot_array *out,
+                              biot_error *error);
 
 /* The last index below count - 1 whose knot is not above `value`, or 0. */
 size_t biot_bracket(const double *knots, size_t count, double value);
 
 /* Straight lines through (x, y), along the first axis of y. Outside x: NaN, or the end value. */
-biot_status biot_array_interpolate(const biot_array *x, const biot_array *y, const biot_array *at, bool hold, biot_array *out, biot_error *error);
+biot_status biot_array_interpolate(const biot_array *x, const biot_array *y, const biot_array *at,
+                                   bool hold, biot_array *out, biot_error *error);
 
 #endif

@@ -6,13 +6,16 @@ static const double lowest[] = {0, 0, INT32_MIN};
 static const double highest[] = {UINT8_MAX, UINT16_MAX, INT32_MAX};
 
 /* The even stride is spelt out so that the compiler vectorises it. */
-#define LOAD(T) \
-  if (stride == sizeof(T)) \
-    for (size_t i = 0; i < count; i++) to[i] = ((const T *)from)[i]; \
-  else \
-    for (size_t i = 0; i < count; i++) to[i] = *(const T *)((const char *)from + (ptrdiff_t)i * stride)
+#define LOAD(T)                                                                                    \
+  if (stride == sizeof(T))                                                                         \
+    for (size_t i = 0; i < count; i++)                                                             \
+      to[i] = ((const T *)from)[i];                                                                \
+  else                                                                                             \
+    for (size_t i = 0; i < count; i++)                                                             \
+    to[i] = *(const T *)((const char *)from + (ptrdiff_t)i * stride)
 
-BIOT_VECTORISED static void load(biot_type type, const void *from, ptrdiff_t stride, size_t count, double *to) {
+BIOT_VECTORISED static void load(biot_type type, const void *from, ptrdiff_t stride, size_t count,
+                                 double *to) {
   switch (type) {
   case BIOT_U8: LOAD(uint8_t); break;
   case BIOT_U16: LOAD(uint16_t); break;
@@ -29,13 +32,16 @@ static inline double whole(double value, biot_type type) {
   return value + (value < 0 ? -0.5 : 0.5);
 }
 
-#define STORE(T, value) \
-  if (stride == sizeof(T)) \
-    for (size_t i = 0; i < count; i++) ((T *)to)[i] = (T)(value); \
-  else \
-    for (size_t i = 0; i < count; i++) *(T *)((char *)to + (ptrdiff_t)i * stride) = (T)(value)
+#define STORE(T, value)                                                                            \
+  if (stride == sizeof(T))                                                                         \
+    for (size_t i = 0; i < count; i++)                                                             \
+      ((T *)to)[i] = (T)(value);                                                                   \
+  else                                                                                             \
+    for (size_t i = 0; i < count; i++)                                                             \
+    *(T *)((char *)to + (ptrdiff_t)i * stride) = (T)(value)
 
-BIOT_VECTORISED static void store(biot_type type, void *to, ptrdiff_t stride, size_t count, const double *from) {
+BIOT_VECTORISED static void store(biot_type type, void *to, ptrdiff_t stride, size_t count,
+                                  const double *from) {
   switch (type) {
   case BIOT_U8: STORE(uint8_t, whole(from[i], BIOT_U8)); break;
   case BIOT_U16: STORE(uint16_t, whole(from[i], BIOT_U16)); break;
@@ -54,7 +60,8 @@ void biot_store(biot_type type, void *to, ptrdiff_t stride, size_t count, const 
 }
 
 static biot_status check_fit(const biot_array *values, biot_type type, biot_error *error) {
-  if (type >= BIOT_F32 || values->type <= type) return BIOT_OK;
+  if (type >= BIOT_F32 || values->type <= type)
+    return BIOT_OK;
   walk plan;
   BIOT_TRY(biot_walk_begin(&plan, 1, &values, error));
   double buffer[WALK_RUN];
@@ -63,7 +70,9 @@ static biot_status check_fit(const biot_array *values, biot_type type, biot_erro
     load(values->type, run.data[0], run.stride[0], run.length, buffer);
     for (size_t i = 0; i < run.length; i++)
       if (!(buffer[i] > lowest[type] - 0.5 && buffer[i] < highest[type] + 0.5))
-        return BIOT_FAIL(error, "%s holds %.0f to %.0f, not %g; clip the values or use f64", biot_type_names[type], lowest[type], highest[type], isnan(buffer[i]) ? NAN : buffer[i]);
+        return BIOT_FAIL(error, "%s holds %.0f to %.0f, not %g; clip the values or use f64",
+                         biot_type_names[type], lowest[type], highest[type],
+                         isnan(buffer[i]) ? NAN : buffer[i]);
     at += run.length;
   }
   return BIOT_OK;
@@ -83,31 +92,40 @@ static biot_status transfer(const biot_array *target, const biot_array *values, 
   return BIOT_OK;
 }
 
-biot_status biot_array_copy(const biot_array *in, biot_type type, biot_array *out, biot_error *error) {
+biot_status biot_array_copy(const biot_array *in, biot_type type, biot_array *out,
+                            biot_error *error) {
   BIOT_TRY(biot_array_new(type, in->rank, in->shape, out, error));
   return transfer(out, in, error);
 }
 
-biot_status biot_array_as(const biot_array *in, biot_type type, biot_array *out, biot_error *error) {
-  if (in->type != type || !biot_array_is_contiguous(in)) return biot_array_copy(in, type, out, error);
+biot_status biot_array_as(const biot_array *in, biot_type type, biot_array *out,
+                          biot_error *error) {
+  if (in->type != type || !biot_array_is_contiguous(in))
+    return biot_array_copy(in, type, out, error);
   *out = biot_array_share(in);
   return BIOT_OK;
 }
 
-biot_status biot_array_assign(const biot_array *target, const biot_array *values, biot_error *error) {
-  if (!values->storage || values->storage != target->storage) return transfer(target, values, error);
+biot_status biot_array_assign(const biot_array *target, const biot_array *values,
+                              biot_error *error) {
+  if (!values->storage || values->storage != target->storage)
+    return transfer(target, values, error);
   /* The two may overlap. */
   BIOT_ARRAY(aside);
   BIOT_TRY(biot_array_copy(values, values->type, &aside, error));
   return transfer(target, &aside, error);
 }
 
-biot_status biot_array_as_points(const biot_array *in, size_t width, const char *name, biot_array *out, biot_error *error) {
+biot_status biot_array_as_points(const biot_array *in, size_t width, const char *name,
+                                 biot_array *out, biot_error *error) {
   if (in->rank != 2 || in->shape[1] != width)
-    return BIOT_FAIL(error, "%s must be n x %zu, not %s", name, width, biot_array_shape_text(in).text);
+    return BIOT_FAIL(error, "%s must be n x %zu, not %s", name, width,
+                     biot_array_shape_text(in).text);
   BIOT_TRY(biot_array_as(in, BIOT_F64, out, error));
   const double *values = out->data;
   for (size_t i = 0; i < in->shape[0] * width; i++)
-    if (!isfinite(values[i])) return BIOT_FAIL(error, "%s: point %zu has a missing or infinite coordinate", name, i / width + 1);
+    if (!isfinite(values[i]))
+      return BIOT_FAIL(error, "%s: point %zu has a missing or infinite coordinate", name,
+                       i / width + 1);
   return BIOT_OK;
 }

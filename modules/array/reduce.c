@@ -6,21 +6,25 @@
 
 /* Summing by halves keeps the rounding error near log(n) rather than n. */
 static double sum_of(const double *values, size_t count) {
-  if (count > 64) return sum_of(values, count / 2) + sum_of(values + count / 2, count - count / 2);
+  if (count > 64)
+    return sum_of(values, count / 2) + sum_of(values + count / 2, count - count / 2);
   double total = 0;
-  for (size_t i = 0; i < count; i++) total += values[i];
+  for (size_t i = 0; i < count; i++)
+    total += values[i];
   return total;
 }
 
 static double extreme(const double *values, size_t count, double sign) {
   double best = values[0];
-  for (size_t i = 1; i < count; i++) best = sign * values[i] > sign * best ? values[i] : best;
+  for (size_t i = 1; i < count; i++)
+    best = sign * values[i] > sign * best ? values[i] : best;
   return best;
 }
 
 static double variance(double *values, size_t count) {
   double mean = sum_of(values, count) / (double)count;
-  for (size_t i = 0; i < count; i++) values[i] = (values[i] - mean) * (values[i] - mean);
+  for (size_t i = 0; i < count; i++)
+    values[i] = (values[i] - mean) * (values[i] - mean);
   return count > 1 ? sum_of(values, count) / (double)(count - 1) : NAN;
 }
 
@@ -28,7 +32,8 @@ static double quantile(double *values, size_t count, double fraction) {
   double place = fraction * (double)(count - 1);
   size_t below = (size_t)place;
   double low = gsl_stats_select(values, 1, count, below);
-  if (place == (double)below) return low;
+  if (place == (double)below)
+    return low;
   /* Selection leaves the larger values behind the chosen one. */
   double high = extreme(values + below + 1, count - below - 1, -1);
   return low == high || isinf(low) ? low : low + (place - (double)below) * (high - low);
@@ -37,22 +42,27 @@ static double quantile(double *values, size_t count, double fraction) {
 static double place_of_extreme(const double *values, size_t count, double sign) {
   size_t best = count;
   for (size_t i = 0; i < count; i++)
-    if (!isnan(values[i]) && (best == count || sign * values[i] > sign * values[best])) best = i;
+    if (!isnan(values[i]) && (best == count || sign * values[i] > sign * values[best]))
+      best = i;
   return best < count ? (double)best : NAN;
 }
 
 enum { SUM, MEAN, MIN, MAX, VAR, COUNT, ARGMIN, ARGMAX, QUANTILE, UNKNOWN };
-static const char *const names[] = {"sum", "mean", "min", "max", "var", "count", "argmin", "argmax", "quantile"};
+static const char *const names[] = {"sum",   "mean",   "min",    "max",     "var",
+                                    "count", "argmin", "argmax", "quantile"};
 
 static double reduce_line(int kind, double *values, size_t length, double fraction) {
-  if (kind == ARGMIN || kind == ARGMAX) return place_of_extreme(values, length, kind == ARGMAX ? 1 : -1);
+  if (kind == ARGMIN || kind == ARGMAX)
+    return place_of_extreme(values, length, kind == ARGMAX ? 1 : -1);
   size_t count = 0;
   for (size_t i = 0; i < length; i++) {
     values[count] = values[i];
     count += values[i] == values[i];
   }
-  if (kind == COUNT) return (double)count;
-  if (count == 0) return kind == SUM && length == 0 ? 0 : NAN;
+  if (kind == COUNT)
+    return (double)count;
+  if (count == 0)
+    return kind == SUM && length == 0 ? 0 : NAN;
   switch (kind) {
   case SUM: return sum_of(values, count);
   case MEAN: return sum_of(values, count) / (double)count;
@@ -66,20 +76,26 @@ static double reduce_line(int kind, double *values, size_t length, double fracti
 /* The start of a line along `axis`; lines are numbered as the elements of the other axes are. */
 static char *line_start(const biot_array *array, int axis, size_t line) {
   char *start = array->data;
-  if (array->shape[axis] == 0) return start;
+  if (array->shape[axis] == 0)
+    return start;
   for (int other = array->rank - 1; other >= 0; other--) {
-    if (other == axis) continue;
+    if (other == axis)
+      continue;
     start += (ptrdiff_t)(line % array->shape[other]) * array->strides[other];
     line /= array->shape[other];
   }
   return start;
 }
 
-biot_status biot_array_reduce(const char *name, const biot_array *in, int axis, double fraction, biot_array *out, biot_error *error) {
+biot_status biot_array_reduce(const char *name, const biot_array *in, int axis, double fraction,
+                              biot_array *out, biot_error *error) {
   int kind = 0;
-  while (kind < UNKNOWN && strcmp(names[kind], name) != 0) kind++;
-  if (kind == UNKNOWN) return BIOT_FAIL(error, "no reduction is called '%s'", name);
-  if (!(fraction >= 0 && fraction <= 1)) return BIOT_FAIL(error, "a quantile lies between 0 and 1, not at %g", fraction);
+  while (kind < UNKNOWN && strcmp(names[kind], name) != 0)
+    kind++;
+  if (kind == UNKNOWN)
+    return BIOT_FAIL(error, "no reduction is called '%s'", name);
+  if (!(fraction >= 0 && fraction <= 1))
+    return BIOT_FAIL(error, "a quantile lies between 0 and 1, not at %g", fraction);
   BIOT_ARRAY(flat);
   if (axis < 0) {
     BIOT_TRY(biot_array_reshape(in, BIOT_SHAPE(biot_array_size(in)), &flat, error));
@@ -97,7 +113,8 @@ biot_status biot_array_reduce(const char *name, const biot_array *in, int axis, 
 #pragma omp parallel for num_threads((int)shares)
   for (size_t share = 0; share < shares; share++) {
     double *buffer = (double *)buffers.data + share * buffers.shape[1];
-    for (size_t line = lines * share / shares; line < lines * (share + 1) / shares && !biot_interrupted(); line++) {
+    for (size_t line = lines * share / shares;
+         line < lines * (share + 1) / shares && !biot_interrupted(); line++) {
       biot_load(in->type, line_start(in, axis, line), in->strides[axis], length, buffer);
       results[line] = reduce_line(kind, buffer, length, fraction);
     }
@@ -111,23 +128,28 @@ biot_status biot_array_cumsum(const biot_array *in, int axis, biot_array *out, b
   for (size_t line = 0; line * length < biot_array_size(out); line++) {
     double *values = (void *)line_start(out, axis, line), total = 0;
     for (size_t i = 0; i < length; i++)
-      if (!isnan(values[i * step])) values[i * step] = total += values[i * step];
+      if (!isnan(values[i * step]))
+        values[i * step] = total += values[i * step];
   }
   return BIOT_OK;
 }
 
-BIOT_VECTORISED static void add_known(size_t count, const double *values, double *restrict sums, double *restrict counts) {
+BIOT_VECTORISED static void add_known(size_t count, const double *values, double *restrict sums,
+                                      double *restrict counts) {
   for (size_t i = 0; i < count; i++) {
     sums[i] += values[i] == values[i] ? values[i] : 0;
     counts[i] += values[i] == values[i] ? 1 : 0;
   }
 }
 
-biot_status biot_array_accumulate(const biot_array *sums, const biot_array *counts, const biot_array *values, biot_error *error) {
+biot_status biot_array_accumulate(const biot_array *sums, const biot_array *counts,
+                                  const biot_array *values, biot_error *error) {
   const biot_array *arrays[] = {values, sums, counts};
   for (int i = 1; i < 3; i++)
-    if (arrays[i]->type != BIOT_F64 || !biot_array_is_contiguous(arrays[i]) || !biot_array_same_shape(arrays[i], values))
-      return BIOT_FAIL(error, "sums and counts must be contiguous f64 of shape %s", biot_array_shape_text(values).text);
+    if (arrays[i]->type != BIOT_F64 || !biot_array_is_contiguous(arrays[i]) ||
+        !biot_array_same_shape(arrays[i], values))
+      return BIOT_FAIL(error, "sums and counts must be contiguous f64 of shape %s",
+                       biot_array_shape_text(values).text);
   walk plan;
   BIOT_TRY(biot_walk_begin(&plan, 1, arrays, error));
   double buffer[WALK_RUN];
@@ -140,7 +162,8 @@ biot_status biot_array_accumulate(const biot_array *sums, const biot_array *coun
   return BIOT_OK;
 }
 
-biot_status biot_array_histogram(const biot_array *in, double low, double high, size_t bins, biot_array *out, biot_error *error) {
+biot_status biot_array_histogram(const biot_array *in, double low, double high, size_t bins,
+                                 biot_array *out, biot_error *error) {
   if (!(high > low && isfinite(high - low)) || bins == 0)
     return BIOT_FAIL(error, "a histogram needs a finite, rising range and at least one bin");
   BIOT_ARRAY(all);

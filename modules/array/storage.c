@@ -21,15 +21,19 @@ size_t biot_type_size(biot_type type) {
   return sizes[type];
 }
 
-size_t biot_array_live_bytes(void) { return live_bytes; }
+size_t biot_array_live_bytes(void) {
+  return live_bytes;
+}
 
 /* The kernel would grant more than the machine has, and kill the process when it is touched. */
 static bool fits_in_memory(double bytes) {
   return bytes < 1e8 || bytes < (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
 }
 
-biot_status biot_array_new(biot_type type, int rank, const size_t *shape, biot_array *out, biot_error *error) {
-  if (rank > BIOT_MAX_RANK) return BIOT_FAIL(error, "an array has at most %d axes, not %d", BIOT_MAX_RANK, rank);
+biot_status biot_array_new(biot_type type, int rank, const size_t *shape, biot_array *out,
+                           biot_error *error) {
+  if (rank > BIOT_MAX_RANK)
+    return BIOT_FAIL(error, "an array has at most %d axes, not %d", BIOT_MAX_RANK, rank);
   biot_array array = {.type = type, .rank = rank};
   size_t stride = biot_type_size(type);
   double span = (double)stride;
@@ -42,7 +46,8 @@ biot_status biot_array_new(biot_type type, int rank, const size_t *shape, biot_a
   size_t bytes = biot_array_size(&array) * biot_type_size(type);
   array.storage = fits_in_memory(span) ? calloc(1, sizeof(biot_storage) + bytes) : NULL;
   if (!array.storage)
-    return BIOT_FAIL(error, "out of memory: a %s array of %s needs %.3g GB", biot_array_shape_text(&array).text, biot_type_names[type], span / 1e9);
+    return BIOT_FAIL(error, "out of memory: a %s array of %s needs %.3g GB",
+                     biot_array_shape_text(&array).text, biot_type_names[type], span / 1e9);
   array.storage->users = 1;
   array.storage->bytes = bytes;
   array.data = array.storage->data;
@@ -52,7 +57,8 @@ biot_status biot_array_new(biot_type type, int rank, const size_t *shape, biot_a
 }
 
 biot_array biot_array_share(const biot_array *array) {
-  if (array->storage) array->storage->users++;
+  if (array->storage)
+    array->storage->users++;
   return *array;
 }
 
@@ -66,16 +72,20 @@ void biot_array_release(biot_array *array) {
 
 size_t biot_array_size(const biot_array *array) {
   size_t size = 1;
-  for (int axis = 0; axis < array->rank; axis++) size *= array->shape[axis];
+  for (int axis = 0; axis < array->rank; axis++)
+    size *= array->shape[axis];
   return size;
 }
 
-size_t biot_array_capacity(const biot_array *array) { return array->storage ? array->storage->bytes : 0; }
+size_t biot_array_capacity(const biot_array *array) {
+  return array->storage ? array->storage->bytes : 0;
+}
 
 bool biot_array_is_contiguous(const biot_array *array) {
   size_t stride = biot_type_size(array->type);
   for (int axis = array->rank - 1; axis >= 0; axis--) {
-    if (array->shape[axis] > 1 && array->strides[axis] != (ptrdiff_t)stride) return false;
+    if (array->shape[axis] > 1 && array->strides[axis] != (ptrdiff_t)stride)
+      return false;
     stride *= array->shape[axis];
   }
   return true;
@@ -89,6 +99,7 @@ biot_shape_text biot_array_shape_text(const biot_array *array) {
   biot_shape_text shape = {"scalar"};
   size_t used = 0;
   for (int axis = 0; axis < array->rank; axis++)
-    used += (size_t)snprintf(shape.text + used, sizeof shape.text - used, "%s%zu", axis ? " x " : "", array->shape[axis]);
+    used += (size_t)snprintf(shape.text + used, sizeof shape.text - used, "%s%zu",
+                             axis ? " x " : "", array->shape[axis]);
   return shape;
 }

@@ -22,7 +22,8 @@ typedef struct {
 } walk_run;
 
 /* The first array sets the shape; the others are broadcast to it. */
-biot_status biot_walk_begin(walk *plan, int count, const biot_array *const *arrays, biot_error *error);
+biot_status biot_walk_begin(walk *plan, int count, const biot_array *const *arrays,
+                            biot_error *error);
 
 /* The run that starts at flat position `position` and ends by `end`. */
 walk_run biot_walk_run(const walk *plan, size_t position, size_t end);

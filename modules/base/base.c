@@ -61,37 +61,52 @@ void biot_pool_release(biot_pool *pool) {
   *pool = (biot_pool){0};
 }
 
-int biot_threads(void) { return thread_count; }
+int biot_threads(void) {
+  return thread_count;
+}
 
-void biot_set_threads(int count) { thread_count = BIOT_MAX(count, 1); }
+void biot_set_threads(int count) {
+  thread_count = BIOT_MAX(count, 1);
+}
 
-void biot_set_interrupted(bool interrupted) { interruption = interrupted; }
+void biot_set_interrupted(bool interrupted) {
+  interruption = interrupted;
+}
 
-bool biot_interrupted(void) { return atomic_load_explicit(&interruption, memory_order_relaxed); }
+bool biot_interrupted(void) {
+  return atomic_load_explicit(&interruption, memory_order_relaxed);
+}
 
 biot_status biot_check_interrupt(biot_error *error) {
   return biot_interrupted() ? BIOT_FAIL(error, "interrupted") : BIOT_OK;
 }
 
-void biot_set_progress_listener(biot_progress_listener listener) { progress_listener = listener; }
-
-void biot_progress(const char *task, double fraction) {
-  if (progress_listener) progress_listener(task, fraction);
+void biot_set_progress_listener(biot_progress_listener listener) {
+  progress_listener = listener;
 }
 
-static biot_status resolve(const char *soname, const biot_symbol *symbols, size_t count, biot_error *error) {
+void biot_progress(const char *task, double fraction) {
+  if (progress_listener)
+    progress_listener(task, fraction);
+}
+
+static biot_status resolve(const char *soname, const biot_symbol *symbols, size_t count,
+                           biot_error *error) {
   void *library = dlopen(soname, RTLD_LAZY | RTLD_LOCAL);
   if (!library)
-    return BIOT_FAIL(error, "cannot load %s (%s); install the packages of packages.txt", soname, dlerror());
+    return BIOT_FAIL(error, "cannot load %s (%s); install the packages of packages.txt", soname,
+                     dlerror());
   for (size_t i = 0; i < count; i++) {
     void *address = dlsym(library, symbols[i].name);
-    if (!address) return BIOT_FAIL(error, "%s lacks %s; rebuild biot against it", soname, symbols[i].name);
+    if (!address)
+      return BIOT_FAIL(error, "%s lacks %s; rebuild biot against it", soname, symbols[i].name);
     memcpy(symbols[i].slot, &address, sizeof address);
   }
   return BIOT_OK;
 }
 
-biot_status biot_load_library(const char *soname, const biot_symbol *symbols, size_t count, bool *loaded, biot_error *error) {
+biot_status biot_load_library(const char *soname, const biot_symbol *symbols, size_t count,
+                              bool *loaded, biot_error *error) {
   static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
   pthread_mutex_lock(&lock);
   bool ready = *loaded || resolve(soname, symbols, count, error) == BIOT_OK;

@@ -21,11 +21,16 @@ typedef struct {
   char message[2048];
 } biot_error;
 
-void biot_describe(biot_error *error, const char *format, ...) __attribute__((format(printf, 2, 3)));
+void biot_describe(biot_error *error, const char *format, ...)
+    __attribute__((format(printf, 2, 3)));
 
 #define BIOT_FAIL(error, ...) (biot_describe(error, __VA_ARGS__), (biot_status)BIOT_FAILED)
 
-#define BIOT_TRY(call) do { if ((call) != BIOT_OK) return BIOT_FAILED; } while (0)
+#define BIOT_TRY(call)                                                                             \
+  do {                                                                                             \
+    if ((call) != BIOT_OK)                                                                         \
+      return BIOT_FAILED;                                                                          \
+  } while (0)
 
 /* Releases a local variable on every way out of its block. */
 #define BIOT_SCOPED(release) __attribute__((cleanup(release)))
@@ -58,31 +63,34 @@ void biot_progress(const char *task, double fraction);
 
 /* Compiles a loop for several instruction sets; the loader picks one for this processor. */
 #if defined(__x86_64__) && !defined(__clang__)
-#define BIOT_VECTORISED __attribute__((target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default")))
+#define BIOT_VECTORISED                                                                            \
+  __attribute__((target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default")))
 #else
 #define BIOT_VECTORISED
 #endif
 
 /* A library opened on first use. BIOT_LIBRARY(api, SONAME_x, LIST) makes a struct `api` with one
- * pointer per X(api, prefix, name) of LIST(X, api), called as api.name(...), and api_load() to fill it. */
+ * pointer per X(api, prefix, name) of LIST(X, api), called as api.name(...), and api_load() to fill
+ * it. */
 typedef struct {
   const char *name;
   void *slot;
 } biot_symbol;
 
-biot_status biot_load_library(const char *soname, const biot_symbol *symbols, size_t count, bool *loaded, biot_error *error);
+biot_status biot_load_library(const char *soname, const biot_symbol *symbols, size_t count,
+                              bool *loaded, biot_error *error);
 
 /* NOLINTBEGIN(bugprone-macro-parentheses): the arguments are names being declared. */
 #define BIOT_LIBRARY_MEMBER(api, prefix, name) __typeof__(prefix##name) *name;
 #define BIOT_QUOTE(name) #name
 #define BIOT_QUOTE_EXPANDED(name) BIOT_QUOTE(name) /* a header may rename a symbol by a macro */
 #define BIOT_LIBRARY_SYMBOL(api, prefix, name) {BIOT_QUOTE_EXPANDED(prefix##name), &api.name},
-#define BIOT_LIBRARY(api, soname, LIST) \
-  static struct { LIST(BIOT_LIBRARY_MEMBER, api) } api; \
-  static biot_status api##_load(biot_error *error) { \
-    static const biot_symbol symbols[] = {LIST(BIOT_LIBRARY_SYMBOL, api)}; \
-    static bool loaded; \
-    return biot_load_library(soname, symbols, BIOT_COUNT(symbols), &loaded, error); \
+#define BIOT_LIBRARY(api, soname, LIST)                                                            \
+  static struct { LIST(BIOT_LIBRARY_MEMBER, api) } api;                                            \
+  static biot_status api##_load(biot_error *error) {                                               \
+    static const biot_symbol symbols[] = {LIST(BIOT_LIBRARY_SYMBOL, api)};                         \
+    static bool loaded;                                                                            \
+    return biot_load_library(soname, symbols, BIOT_COUNT(symbols), &loaded, error);                \
   }
 /* NOLINTEND(bugprone-macro-parentheses) */
 

@@ -44,6 +44,7 @@ struct biot_drawing {
 biot_status biot_cairo_load(biot_error *error);
 
 /* Paints the drawing, `scale` units to the point, and finishes and destroys the surface. */
-biot_status biot_cairo_paint(const biot_drawing *drawing, cairo_surface_t *surface, biot_figure_format format, double scale, biot_error *error);
+biot_status biot_cairo_paint(const biot_drawing *drawing, cairo_surface_t *surface,
+                             biot_figure_format format, double scale, biot_error *error);
 
 #endif

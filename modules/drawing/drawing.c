@@ -6,9 +6,11 @@
 #include <string.h>
 
 biot_status biot_drawing_new(double width, double height, biot_drawing **out, biot_error *error) {
-  if (!(width >= 1 && height >= 1 && width < 14400 && height < 14400)) return BIOT_FAIL(error, "a figure cannot measure %g by %g points", width, height);
+  if (!(width >= 1 && height >= 1 && width < 14400 && height < 14400))
+    return BIOT_FAIL(error, "a figure cannot measure %g by %g points", width, height);
   *out = calloc(1, sizeof **out);
-  if (!*out) return BIOT_FAIL(error, "out of memory");
+  if (!*out)
+    return BIOT_FAIL(error, "out of memory");
   **out = (biot_drawing){.width = width, .height = height};
   return BIOT_OK;
 }
@@ -21,16 +23,20 @@ static biot_status copy_text(const biot_array *text, biot_array *out, biot_error
   BIOT_TRY(biot_bytes_append(out, plain.data, size, error));
   BIOT_TRY(biot_bytes_append(out, "", 1, error));
   char *copy = out->data;
-  for (size_t at = 0; (at += biot_text_valid_prefix(copy + at, size - at)) < size;) copy[at] = '?';
+  for (size_t at = 0; (at += biot_text_valid_prefix(copy + at, size - at)) < size;)
+    copy[at] = '?';
   return BIOT_OK;
 }
 
 static biot_status copy_data(const biot_mark *mark, biot_array *out, biot_error *error) {
   const biot_array *data = &mark->data;
-  if (mark->kind == BIOT_MARK_CLIP) return BIOT_OK;
-  if (mark->kind == BIOT_MARK_TEXT) return copy_text(data, out, error);
+  if (mark->kind == BIOT_MARK_CLIP)
+    return BIOT_OK;
+  if (mark->kind == BIOT_MARK_TEXT)
+    return copy_text(data, out, error);
   bool image = mark->kind == BIOT_MARK_IMAGE;
-  if (data->rank != 2 + image || data->shape[1 + image] != (image ? 4 : 2) || (image && biot_array_size(data) == 0))
+  if (data->rank != 2 + image || data->shape[1 + image] != (image ? 4 : 2) ||
+      (image && biot_array_size(data) == 0))
     return BIOT_FAIL(error, "shape %s cannot be drawn", biot_array_shape_text(data).text);
   return biot_array_copy(data, image ? BIOT_U8 : BIOT_F64, out, error);
 }
@@ -46,8 +52,10 @@ biot_status biot_drawing_add(biot_drawing *drawing, const biot_mark *mark, biot_
 }
 
 void biot_drawing_free(biot_drawing *drawing) {
-  if (!drawing) return;
-  for (size_t i = 0; i < drawing->marks.shape[0] / sizeof(biot_mark); i++) biot_array_release(&((biot_mark *)drawing->marks.data)[i].data);
+  if (!drawing)
+    return;
+  for (size_t i = 0; i < drawing->marks.shape[0] / sizeof(biot_mark); i++)
+    biot_array_release(&((biot_mark *)drawing->marks.data)[i].data);
   biot_array_release(&drawing->marks);
   free(drawing);
 }

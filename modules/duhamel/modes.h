@@ -15,14 +15,15 @@
 /* What one point has seen of the gas, apart from the opening step. */
 typedef struct {
   const double *rate, *root_rate;
-  double age; /* since the start */
+  double age;               /* since the start */
   double step, rise, slope; /* the opening step; the gas's change since, and its rate of change */
-  double lag[MODES]; /* the gas minus each lag's output */
+  double lag[MODES];        /* the gas minus each lag's output */
 } duhamel_history;
 
 typedef void (*duhamel_visitor)(size_t point, const duhamel_history *history, const void *context);
 
 /* Visits, on several threads, each point with finite inputs and a time after the start. */
-biot_status biot_duhamel_visit(const biot_gas_history *gas, const biot_wall_points *points, duhamel_visitor visit, const void *context, biot_error *error);
+biot_status biot_duhamel_visit(const biot_gas_history *gas, const biot_wall_points *points,
+                               duhamel_visitor visit, const void *context, biot_error *error);
 
 #endif

@@ -18,16 +18,21 @@ static void release_mesh(mesh_field *mesh) {
   biot_array_release(&mesh->values);
 }
 
-static biot_status open_mesh(const biot_array *points, const biot_array *cells, const biot_array *values, mesh_field *out, biot_error *error) {
+static biot_status open_mesh(const biot_array *points, const biot_array *cells,
+                             const biot_array *values, mesh_field *out, biot_error *error) {
   BIOT_TRY(biot_array_as_points(points, 2, "the mesh's points", &out->points, error));
-  if (cells->rank != 2 || cells->shape[1] != 3) return BIOT_FAIL(error, "the mesh's cells must be n x 3, not %s", biot_array_shape_text(cells).text);
+  if (cells->rank != 2 || cells->shape[1] != 3)
+    return BIOT_FAIL(error, "the mesh's cells must be n x 3, not %s",
+                     biot_array_shape_text(cells).text);
   BIOT_TRY(biot_array_as(cells, BIOT_I32, &out->cells, error));
   BIOT_TRY(biot_array_as(values, BIOT_F64, &out->values, error));
   out->per_cell = biot_array_size(values) != points->shape[0];
   if (out->per_cell && biot_array_size(values) != cells->shape[0])
-    return BIOT_FAIL(error, "%zu values fit neither the mesh's %zu points nor its %zu cells", biot_array_size(values), points->shape[0], cells->shape[0]);
+    return BIOT_FAIL(error, "%zu values fit neither the mesh's %zu points nor its %zu cells",
+                     biot_array_size(values), points->shape[0], cells->shape[0]);
   for (size_t i = 0; i < biot_array_size(cells); i++)
-    if ((size_t)((int32_t *)out->cells.data)[i] >= points->shape[0]) return BIOT_FAIL(error, "cell %zu names a node that the mesh does not have", i / 3 + 1);
+    if ((size_t)((int32_t *)out->cells.data)[i] >= points->shape[0])
+      return BIOT_FAIL(error, "cell %zu names a node that the mesh does not have", i / 3 + 1);
   return BIOT_OK;
 }
 
@@ -35,33 +40,45 @@ static void get_triangle(const mesh_field *mesh, size_t cell, corner out[3]) {
   for (size_t i = 0; i < 3; i++) {
     size_t node = (size_t)((int32_t *)mesh->cells.data)[3 * cell + i];
     const double *point = (double *)mesh->points.data + 2 * node;
-    out[i] = (corner){point[0], point[1], ((double *)mesh->values.data)[mesh->per_cell ? cell : node]};
+    out[i] =
+        (corner){point[0], point[1], ((double *)mesh->values.data)[mesh->per_cell ? cell : node]};
   }
 }
 
-static size_t clamp(double place, size_t count) { return (size_t)fmin(fmax(place, 0), (double)count); }
+static size_t clamp(double place, size_t count) {
+  return (size_t)fmin(fmax(place, 0), (double)count);
+}
 
 static void fill_triangle(const corner c[3], biot_array *out, biot_array *covered) {
   size_t rows = out->shape[0], cols = out->shape[1];
   double area = (c[1].x - c[0].x) * (c[2].y - c[0].y) - (c[2].x - c[0].x) * (c[1].y - c[0].y);
-  size_t left = clamp(floor(fmin(c[0].x, fmin(c[1].x, c[2].x))), cols), right = clamp(fmax(c[0].x, fmax(c[1].x, c[2].x)) + 1, cols);
-  size_t top = clamp(floor(fmin(c[0].y, fmin(c[1].y, c[2].y))), rows), bottom = clamp(fmax(c[0].y, fmax(c[1].y, c[2].y)) + 1, rows);
+  size_t left = clamp(floor(fmin(c[0].x, fmin(c[1].x, c[2].x))), cols),
+         right = clamp(fmax(c[0].x, fmax(c[1].x, c[2].x)) + 1, cols);
+  size_t top = clamp(floor(fmin(c[0].y, fmin(c[1].y, c[2].y))), rows),
+         bottom = clamp(fmax(c[0].y, fmax(c[1].y, c[2].y)) + 1, rows);
   for (size_t row = top; row < bottom; row++)
     for (size_t col = left; col < right; col++) {
       double dx = (double)col - c[0].x, dy = (double)row - c[0].y;
-      double b = (dx * (c[2].y - c[0].y) - dy * (c[2].x - c[0].x)) / area, d = (dy * (c[1].x - c[0].x) - dx * (c[1].y - c[0].y)) / area;
-      if (!(b >= -1e-9 && d >= -1e-9 && b + d <= 1 + 1e-9)) continue;
-      ((double *)out->data)[row * cols + col] = c[0].value + b * (c[1].value - c[0].value) + d * (c[2].value - c[0].value);
+      double b = (dx * (c[2].y - c[0].y) - dy * (c[2].x - c[0].x)) / area,
+             d = (dy * (c[1].x - c[0].x) - dx * (c[1].y - c[0].y)) / area;
+      if (!(b >= -1e-9 && d >= -1e-9 && b + d <= 1 + 1e-9))
+        continue;
+      ((double *)out->data)[row * cols + col] =
+          c[0].value + b * (c[1].value - c[0].value) + d * (c[2].value - c[0].value);
       ((uint8_t *)covered->data)[row * cols + col] = 1;
     }
 }
 
-biot_status biot_field_raster(const biot_array *points, const biot_array *cells, const biot_array *values, const double box[4], size_t rows, size_t cols, biot_array *out, biot_array *covered, biot_error *error) {
+biot_status biot_field_raster(const biot_array *points, const biot_array *cells,
+                              const biot_array *values, const double box[4], size_t rows,
+                              size_t cols, biot_array *out, biot_array *covered,
+                              biot_error *error) {
   BIOT_SCOPED(release_mesh) mesh_field mesh = {0};
   BIOT_TRY(open_mesh(points, cells, values, &mesh, error));
   BIOT_TRY(biot_array_new(BIOT_F64, BIOT_SHAPE(rows, cols), out, error));
   BIOT_TRY(biot_array_new(BIOT_U8, BIOT_SHAPE(rows, cols), covered, error));
-  for (size_t i = 0; i < rows * cols; i++) ((double *)out->data)[i] = NAN;
+  for (size_t i = 0; i < rows * cols; i++)
+    ((double *)out->data)[i] = NAN;
   for (size_t cell = 0; cell < cells->shape[0]; cell++) {
     corner c[3];
     get_triangle(&mesh, cell, c);
@@ -74,28 +91,36 @@ biot_status biot_field_raster(const biot_array *points, const biot_array *cells,
   return BIOT_OK;
 }
 
-static biot_status cut_triangle(const corner c[3], double level, biot_array *bytes, biot_error *error) {
-  if (!isfinite(c[0].value + c[1].value + c[2].value)) return BIOT_OK;
+static biot_status cut_triangle(const corner c[3], double level, biot_array *bytes,
+                                biot_error *error) {
+  if (!isfinite(c[0].value + c[1].value + c[2].value))
+    return BIOT_OK;
   for (int i = 0; i < 3; i++) {
     corner a = c[i], b = c[(i + 1) % 3];
-    if ((a.value < level) == (b.value < level)) continue;
-    double share = (level - a.value) / (b.value - a.value), point[] = {a.x + share * (b.x - a.x), a.y + share * (b.y - a.y)};
+    if ((a.value < level) == (b.value < level))
+      continue;
+    double share = (level - a.value) / (b.value - a.value),
+           point[] = {a.x + share * (b.x - a.x), a.y + share * (b.y - a.y)};
     BIOT_TRY(biot_bytes_append(bytes, point, sizeof point, error));
   }
   return BIOT_OK;
 }
 
 static biot_status as_points(const biot_array *bytes, biot_array *out, biot_error *error) {
-  BIOT_TRY(biot_array_new(BIOT_F64, BIOT_SHAPE(bytes->shape[0] / (2 * sizeof(double)), 2), out, error));
+  BIOT_TRY(
+      biot_array_new(BIOT_F64, BIOT_SHAPE(bytes->shape[0] / (2 * sizeof(double)), 2), out, error));
   biot_load(BIOT_F64, bytes->data, sizeof(double), biot_array_size(out), out->data);
   return BIOT_OK;
 }
 
-biot_status biot_field_contour_mesh(const biot_array *points, const biot_array *cells, const biot_array *values, double level, biot_array *out, biot_error *error) {
+biot_status biot_field_contour_mesh(const biot_array *points, const biot_array *cells,
+                                    const biot_array *values, double level, biot_array *out,
+                                    biot_error *error) {
   BIOT_SCOPED(release_mesh) mesh_field mesh = {0};
   BIOT_ARRAY(bytes);
   BIOT_TRY(open_mesh(points, cells, values, &mesh, error));
-  if (mesh.per_cell) return BIOT_FAIL(error, "contours need one value per point, not per cell");
+  if (mesh.per_cell)
+    return BIOT_FAIL(error, "contours need one value per point, not per cell");
   for (size_t cell = 0; cell < cells->shape[0]; cell++) {
     corner c[3];
     get_triangle(&mesh, cell, c);
@@ -104,10 +129,13 @@ biot_status biot_field_contour_mesh(const biot_array *points, const biot_array *
   return as_points(&bytes, out, error);
 }
 
-biot_status biot_field_contour_grid(const biot_array *x, const biot_array *y, const biot_array *values, double level, biot_array *out, biot_error *error) {
+biot_status biot_field_contour_grid(const biot_array *x, const biot_array *y,
+                                    const biot_array *values, double level, biot_array *out,
+                                    biot_error *error) {
   size_t cols = biot_array_size(x), rows = biot_array_size(y);
   if (values->rank != 2 || values->shape[0] != rows || values->shape[1] != cols)
-    return BIOT_FAIL(error, "values of shape %s do not fit %zu y by %zu x", biot_array_shape_text(values).text, rows, cols);
+    return BIOT_FAIL(error, "values of shape %s do not fit %zu y by %zu x",
+                     biot_array_shape_text(values).text, rows, cols);
   BIOT_ARRAY(xs);
   BIOT_ARRAY(ys);
   BIOT_ARRAY(grid);
@@ -119,14 +147,16 @@ biot_status biot_field_contour_grid(const biot_array *x, const biot_array *y, co
     for (size_t col = 0; col + 1 < cols; col++) {
       corner c[4];
       for (size_t i = 0; i < 4; i++)
-        c[i] = (corner){((double *)xs.data)[col + i % 2], ((double *)ys.data)[row + i / 2], ((double *)grid.data)[(row + i / 2) * cols + col + i % 2]};
+        c[i] = (corner){((double *)xs.data)[col + i % 2], ((double *)ys.data)[row + i / 2],
+                        ((double *)grid.data)[(row + i / 2) * cols + col + i % 2]};
       BIOT_TRY(cut_triangle(c, level, &bytes, error));
       BIOT_TRY(cut_triangle(c + 1, level, &bytes, error));
     }
   return as_points(&bytes, out, error);
 }
 
-biot_status biot_field_colour(const biot_array *values, double low, double high, const biot_array *palette, biot_array *out, biot_error *error) {
+biot_status biot_field_colour(const biot_array *values, double low, double high,
+                              const biot_array *palette, biot_array *out, biot_error *error) {
   if (values->rank != 2 || palette->rank != 2 || palette->shape[0] < 2 || palette->shape[1] != 4)
     return BIOT_FAIL(error, "colouring needs rows x cols values and an n x 4 palette");
   BIOT_ARRAY(levels);
@@ -137,7 +167,10 @@ biot_status biot_field_colour(const biot_array *values, double low, double high,
   size_t count = palette->shape[0] - 1;
   for (size_t i = 0, size = biot_array_size(values); i < size; i++) {
     double value = ((double *)levels.data)[i];
-    ((uint32_t *)out->data)[i] = ((uint32_t *)colours.data)[isnan(value) ? count : clamp((value - low) / (high - low) * (double)count, count - 1)];
+    ((uint32_t *)out->data)[i] =
+        ((uint32_t *)colours
+             .data)[isnan(value) ? count
+                                 : clamp((value - low) / (high - low) * (double)count, count - 1)];
   }
   return BIOT_OK;
 }

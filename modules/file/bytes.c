@@ -11,30 +11,38 @@
 #define HASH_CHUNK ((size_t)1 << 18)
 
 static void close_descriptor(const int *descriptor) {
-  if (*descriptor >= 0) close(*descriptor);
+  if (*descriptor >= 0)
+    close(*descriptor);
 }
 
 /* Opens without blocking, so that a pipe is refused rather than waited for. */
-static biot_status open_regular(const char *path, int *descriptor, uint64_t *size, biot_error *error) {
+static biot_status open_regular(const char *path, int *descriptor, uint64_t *size,
+                                biot_error *error) {
   struct stat facts;
   *descriptor = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
-  if (*descriptor < 0 || fstat(*descriptor, &facts) != 0) return BIOT_FAIL(error, "%s: cannot be read: %s", path, strerror(errno));
-  if (!S_ISREG(facts.st_mode)) return BIOT_FAIL(error, "%s: is %s", path, S_ISDIR(facts.st_mode) ? "a folder, not a file" : "not a regular file");
+  if (*descriptor < 0 || fstat(*descriptor, &facts) != 0)
+    return BIOT_FAIL(error, "%s: cannot be read: %s", path, strerror(errno));
+  if (!S_ISREG(facts.st_mode))
+    return BIOT_FAIL(error, "%s: is %s", path,
+                     S_ISDIR(facts.st_mode) ? "a folder, not a file" : "not a regular file");
   *size = (uint64_t)facts.st_size;
   return BIOT_OK;
 }
 
-static biot_status read_exactly(int descriptor, const char *path, uint64_t offset, size_t size, char *to, biot_error *error) {
+static biot_status read_exactly(int descriptor, const char *path, uint64_t offset, size_t size,
+                                char *to, biot_error *error) {
   for (size_t done = 0; done < size;) {
     BIOT_TRY(biot_check_interrupt(error));
     ssize_t got = pread(descriptor, to + done, size - done, (off_t)(offset + done));
-    if (got <= 0) return BIOT_FAIL(error, "%s: cannot be read: %s", path, got ? strerror(errno) : "it shrank");
+    if (got <= 0)
+      return BIOT_FAIL(error, "%s: cannot be read: %s", path, got ? strerror(errno) : "it shrank");
     done += (size_t)got;
   }
   return BIOT_OK;
 }
 
-biot_status biot_file_read(const char *path, uint64_t offset, size_t limit, biot_array *out, biot_error *error) {
+biot_status biot_file_read(const char *path, uint64_t offset, size_t limit, biot_array *out,
+                           biot_error *error) {
   BIOT_SCOPED(close_descriptor) int descriptor = -1;
   uint64_t size = 0;
   BIOT_TRY(open_regular(path, &descriptor, &size, error));
@@ -43,14 +51,18 @@ biot_status biot_file_read(const char *path, uint64_t offset, size_t limit, biot
   return read_exactly(descriptor, path, offset, count, out->data, error);
 }
 
-biot_status biot_file_write(const char *path, const void *bytes, size_t size, bool append, biot_error *error) {
+biot_status biot_file_write(const char *path, const void *bytes, size_t size, bool append,
+                            biot_error *error) {
   FILE *file = fopen(path, append ? "abe" : "wbe");
   bool written = file && fwrite(bytes, 1, size, file) == size;
-  if (file && fclose(file) != 0) written = false;
+  if (file && fclose(file) != 0)
+    written = false;
   return written ? BIOT_OK : BIOT_FAIL(error, "%s: cannot be written: %s", path, strerror(errno));
 }
 
-static void free_context(EVP_MD_CTX *const *context) { EVP_MD_CTX_free(*context); }
+static void free_context(EVP_MD_CTX *const *context) {
+  EVP_MD_CTX_free(*context);
+}
 
 biot_status biot_file_sha256(const char *path, biot_digest *out, biot_error *error) {
   BIOT_SCOPED(close_descriptor) int descriptor = -1;
@@ -66,8 +78,10 @@ biot_status biot_file_sha256(const char *path, biot_digest *out, biot_error *err
     sound = EVP_DigestUpdate(context, chunk.data, count);
   }
   unsigned char digest[EVP_MAX_MD_SIZE];
-  if (!sound || !EVP_DigestFinal_ex(context, digest, NULL)) return BIOT_FAIL(error, "%s: libcrypto could not compute SHA-256", path);
-  for (size_t i = 0; i < 32; i++) snprintf(out->hex + 2 * i, 3, "%02x", digest[i]);
+  if (!sound || !EVP_DigestFinal_ex(context, digest, NULL))
+    return BIOT_FAIL(error, "%s: libcrypto could not compute SHA-256", path);
+  for (size_t i = 0; i < 32; i++)
+    snprintf(out->hex + 2 * i, 3, "%02x", digest[i]);
   return BIOT_OK;
 }
 
@@ -78,9 +92,11 @@ biot_status biot_bytes_append(biot_array *bytes, const void *more, size_t size, 
     old = *bytes;
     *bytes = (biot_array){0};
     BIOT_TRY(biot_array_new(BIOT_U8, BIOT_SHAPE(2 * (used + size)), bytes, error));
-    if (used > 0) memcpy(bytes->data, old.data, used);
+    if (used > 0)
+      memcpy(bytes->data, old.data, used);
   }
-  if (size > 0) memcpy((char *)bytes->data + used, more, size);
+  if (size > 0)
+    memcpy((char *)bytes->data + used, more, size);
   bytes->shape[0] = used + size;
   return BIOT_OK;
 }

@@ -5,16 +5,18 @@
 #include "array/array.h"
 
 /* Up to `limit` bytes from `offset`, as a u8 vector; fewer at the end of the file. */
-biot_status biot_file_read(const char *path, uint64_t offset, size_t limit, biot_array *out, biot_error *error);
+biot_status biot_file_read(const char *path, uint64_t offset, size_t limit, biot_array *out,
+                           biot_error *error);
 
 /* Writes or appends; a full disk is an error. */
-biot_status biot_file_write(const char *path, const void *bytes, size_t size, bool append, biot_error *error);
+biot_status biot_file_write(const char *path, const void *bytes, size_t size, bool append,
+                            biot_error *error);
 
 /* Grows a u8 vector that starts zeroed and that nothing else shares. */
 biot_status biot_bytes_append(biot_array *bytes, const void *more, size_t size, biot_error *error);
 
 typedef struct {
-  char kind; /* 'u', 'i' or 'f' */
+  char kind;    /* 'u', 'i' or 'f' */
   size_t width; /* in bytes */
   bool big_endian;
 } biot_sample_format;
@@ -23,7 +25,8 @@ typedef struct {
 biot_type biot_sample_type(biot_sample_format format);
 
 /* `count` samples that lie `stride` bytes apart in `size` bytes. */
-biot_status biot_decode_samples(const void *bytes, size_t size, biot_sample_format format, size_t count, size_t stride, biot_array *out, biot_error *error);
+biot_status biot_decode_samples(const void *bytes, size_t size, biot_sample_format format,
+                                size_t count, size_t stride, biot_array *out, biot_error *error);
 
 typedef struct {
   char hex[65];

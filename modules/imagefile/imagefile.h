@@ -8,19 +8,22 @@
 biot_status biot_png_decode(const void *bytes, size_t size, biot_array *out, biot_error *error);
 
 /* Encodes u8 or u16 with 1, 3 or 4 channels. A `dpi` of 0 states no resolution. */
-biot_status biot_png_encode(const biot_array *image, double dpi, biot_array *bytes, biot_error *error);
+biot_status biot_png_encode(const biot_array *image, double dpi, biot_array *bytes,
+                            biot_error *error);
 
 typedef struct biot_tiff biot_tiff;
 
 /* Thumbnails are no pages. `cut` tells that the list of pages broke off. */
-biot_status biot_tiff_open(const char *path, biot_tiff **out, size_t *pages, bool *cut, biot_error *error);
+biot_status biot_tiff_open(const char *path, biot_tiff **out, size_t *pages, bool *cut,
+                           biot_error *error);
 biot_status biot_tiff_read(biot_tiff *tiff, size_t page, biot_array *out, biot_error *error);
 /* The first page's description; empty if it has none. */
 const char *biot_tiff_description(const biot_tiff *tiff);
 
 /* `big` chooses BigTIFF, which files above 4 GB need. */
 biot_status biot_tiff_create(const char *path, bool big, biot_tiff **out, biot_error *error);
-biot_status biot_tiff_append(biot_tiff *tiff, const biot_array *image, const char *description, biot_error *error);
+biot_status biot_tiff_append(biot_tiff *tiff, const biot_array *image, const char *description,
+                             biot_error *error);
 void biot_tiff_close(biot_tiff *tiff);
 
 #endif

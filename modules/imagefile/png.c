@@ -19,31 +19,42 @@ static void on_error(png_structp png, png_const_charp message) {
   png_longjmp(png, 1);
 }
 
-static void on_warning(png_structp png, png_const_charp message) { (void)png, (void)message; }
+static void on_warning(png_structp png, png_const_charp message) {
+  (void)png, (void)message;
+}
 
 static void read_bytes(png_structp png, png_bytep to, size_t size) {
   reader *from = png_get_io_ptr(png);
-  if (size > from->left) png_error(png, "the file is cut short");
+  if (size > from->left)
+    png_error(png, "the file is cut short");
   memcpy(to, from->bytes, size);
   from->bytes += size;
   from->left -= size;
 }
 
-static biot_status decode(png_structp png, png_infop info, size_t size, biot_array *out, biot_error *error) {
-  if (setjmp(png_jmpbuf(png))) return BIOT_FAILED;
+static biot_status decode(png_structp png, png_infop info, size_t size, biot_array *out,
+                          biot_error *error) {
+  if (setjmp(png_jmpbuf(png)))
+    return BIOT_FAILED;
   png_read_info(png, info);
-  if (png_get_color_type(png, info) == PNG_COLOR_TYPE_PALETTE) png_set_palette_to_rgb(png);
+  if (png_get_color_type(png, info) == PNG_COLOR_TYPE_PALETTE)
+    png_set_palette_to_rgb(png);
   png_set_packing(png);
   png_set_strip_alpha(png);
-  if (LITTLE_ENDIAN_HOST) png_set_swap(png);
+  if (LITTLE_ENDIAN_HOST)
+    png_set_swap(png);
   int passes = png_set_interlace_handling(png);
   png_read_update_info(png, info);
-  size_t shape[] = {png_get_image_height(png, info), png_get_image_width(png, info), png_get_channels(png, info)};
+  size_t shape[] = {png_get_image_height(png, info), png_get_image_width(png, info),
+                    png_get_channels(png, info)};
   if ((double)shape[0] * (double)png_get_rowbytes(png, info) > MOST_EXPANSION * (double)size)
-    return BIOT_FAIL(error, "the PNG claims %zu x %zu pixels, more than its %zu bytes can hold", shape[0], shape[1], size);
-  BIOT_TRY(biot_array_new(png_get_bit_depth(png, info) == 16 ? BIOT_U16 : BIOT_U8, shape[2] > 1 ? 3 : 2, shape, out, error));
+    return BIOT_FAIL(error, "the PNG claims %zu x %zu pixels, more than its %zu bytes can hold",
+                     shape[0], shape[1], size);
+  BIOT_TRY(biot_array_new(png_get_bit_depth(png, info) == 16 ? BIOT_U16 : BIOT_U8,
+                          shape[2] > 1 ? 3 : 2, shape, out, error));
   for (int pass = 0; pass < passes; pass++)
-    for (size_t row = 0; row < shape[0]; row++) png_read_row(png, (png_bytep)out->data + row * (size_t)out->strides[0], NULL);
+    for (size_t row = 0; row < shape[0]; row++)
+      png_read_row(png, (png_bytep)out->data + row * (size_t)out->strides[0], NULL);
   return BIOT_OK;
 }
 
@@ -52,39 +63,56 @@ biot_status biot_png_decode(const void *bytes, size_t size, biot_array *out, bio
   png_infop info = png_create_info_struct(png);
   reader from = {bytes, size};
   png_set_read_fn(png, &from, read_bytes);
-  biot_status status = info ? decode(png, info, size, out, error) : BIOT_FAIL(error, "out of memory");
+  biot_status status =
+      info ? decode(png, info, size, out, error) : BIOT_FAIL(error, "out of memory");
   png_destroy_read_struct(&png, &info, NULL);
   return status;
 }
 
 static void write_bytes(png_structp png, png_bytep bytes, size_t size) {
-  if (biot_bytes_append(png_get_io_ptr(png), bytes, size, png_get_error_ptr(png)) != BIOT_OK) png_longjmp(png, 1);
+  if (biot_bytes_append(png_get_io_ptr(png), bytes, size, png_get_error_ptr(png)) != BIOT_OK)
+    png_longjmp(png, 1);
 }
 
-static void flush_nothing(png_structp png) { (void)png; }
+static void flush_nothing(png_structp png) {
+  (void)png;
+}
 
 static biot_status encode(png_structp png, png_infop info, const biot_array *image, double dpi) {
-  if (setjmp(png_jmpbuf(png))) return BIOT_FAILED;
-  static const int colour_types[] = {0, PNG_COLOR_TYPE_GRAY, 0, PNG_COLOR_TYPE_RGB, PNG_COLOR_TYPE_RGBA};
-  png_set_IHDR(png, info, (png_uint_32)image->shape[1], (png_uint_32)image->shape[0], image->type == BIOT_U16 ? 16 : 8, colour_types[image->rank == 3 ? image->shape[2] : 1], PNG_INTERLACE_NONE, PNG_COMPRESSION_TYPE_DEFAULT, PNG_FILTER_TYPE_DEFAULT);
+  if (setjmp(png_jmpbuf(png)))
+    return BIOT_FAILED;
+  static const int colour_types[] = {0, PNG_COLOR_TYPE_GRAY, 0, PNG_COLOR_TYPE_RGB,
+                                     PNG_COLOR_TYPE_RGBA};
+  png_set_IHDR(png, info, (png_uint_32)image->shape[1], (png_uint_32)image->shape[0],
+               image->type == BIOT_U16 ? 16 : 8,
+               colour_types[image->rank == 3 ? image->shape[2] : 1], PNG_INTERLACE_NONE,
+               PNG_COMPRESSION_TYPE_DEFAULT, PNG_FILTER_TYPE_DEFAULT);
   png_uint_32 per_metre = (png_uint_32)(dpi / 0.0254 + 0.5);
-  if (per_metre > 0) png_set_pHYs(png, info, per_metre, per_metre, PNG_RESOLUTION_METER);
+  if (per_metre > 0)
+    png_set_pHYs(png, info, per_metre, per_metre, PNG_RESOLUTION_METER);
   /* libpng's defaults take five times as long for a fifth fewer bytes. */
   png_set_filter(png, 0, PNG_FILTER_UP);
   png_set_compression_level(png, 1);
   png_write_info(png, info);
-  if (LITTLE_ENDIAN_HOST) png_set_swap(png);
-  for (size_t row = 0; row < image->shape[0]; row++) png_write_row(png, (png_bytep)image->data + (ptrdiff_t)row * image->strides[0]);
+  if (LITTLE_ENDIAN_HOST)
+    png_set_swap(png);
+  for (size_t row = 0; row < image->shape[0]; row++)
+    png_write_row(png, (png_bytep)image->data + (ptrdiff_t)row * image->strides[0]);
   png_write_end(png, NULL);
   return BIOT_OK;
 }
 
-biot_status biot_png_encode(const biot_array *image, double dpi, biot_array *bytes, biot_error *error) {
+biot_status biot_png_encode(const biot_array *image, double dpi, biot_array *bytes,
+                            biot_error *error) {
   bool colour = image->rank == 3 && (image->shape[2] == 3 || image->shape[2] == 4);
   if (!(image->rank == 2 || colour) || biot_array_size(image) == 0)
-    return BIOT_FAIL(error, "a PNG holds rows x cols or rows x cols x 3, not %s", biot_array_shape_text(image).text);
+    return BIOT_FAIL(error, "a PNG holds rows x cols or rows x cols x 3, not %s",
+                     biot_array_shape_text(image).text);
   if (image->type > BIOT_U16)
-    return BIOT_FAIL(error, "a PNG holds u8 or u16, not %s; convert with astype, write .tif, .npy or .h5, or draw it with biot.plot", biot_type_names[image->type]);
+    return BIOT_FAIL(error,
+                     "a PNG holds u8 or u16, not %s; convert with astype, write .tif, .npy or .h5, "
+                     "or draw it with biot.plot",
+                     biot_type_names[image->type]);
   BIOT_ARRAY(pixels);
   BIOT_TRY(biot_array_as(image, image->type, &pixels, error));
   png_structp png = png_create_write_struct(PNG_LIBPNG_VER_STRING, error, on_error, on_warning);

@@ -20,7 +20,13 @@ BIOT_LIBRARY(api, SONAME_gmsh, FUNCTIONS)
 #define MOST_CELLS 2e7
 
 /* Calls into Gmsh, whose last argument is its status. */
-#define GMSH(name, ...) do { int failed = 0; api.name(__VA_ARGS__, &failed); if (failed) return explain(error); } while (0)
+#define GMSH(name, ...)                                                                            \
+  do {                                                                                             \
+    int failed = 0;                                                                                \
+    api.name(__VA_ARGS__, &failed);                                                                \
+    if (failed)                                                                                    \
+      return explain(error);                                                                       \
+  } while (0)
 
 /* Gmsh's tolerances suit a model of about unit size. */
 typedef struct {
@@ -33,15 +39,18 @@ typedef struct {
 } results;
 
 static void release_results(results *got) {
-  void *parts[] = {got->node_tags, got->cell_tags, got->cell_nodes, got->coordinates, got->parameters};
-  for (size_t i = 0; i < BIOT_COUNT(parts); i++) api.Free(parts[i]);
+  void *parts[] = {got->node_tags, got->cell_tags, got->cell_nodes, got->coordinates,
+                   got->parameters};
+  for (size_t i = 0; i < BIOT_COUNT(parts); i++)
+    api.Free(parts[i]);
 }
 
 static biot_status explain(biot_error *error) {
   char *message = NULL;
   int ignored = 0;
   api.LoggerGetLastError(&message, &ignored);
-  biot_describe(error, "Gmsh could not mesh the outline: %s", message && *message ? message : "it gave no reason");
+  biot_describe(error, "Gmsh could not mesh the outline: %s",
+                message && *message ? message : "it gave no reason");
   api.Free(message);
   return BIOT_FAILED;
 }
@@ -65,17 +74,21 @@ static biot_status add_loop(int first, int count, int tag, int *lines, biot_erro
   return BIOT_OK;
 }
 
-static biot_status add_geometry(const biot_array *outline, const biot_array *lengths, frame unit, biot_error *error) {
+static biot_status add_geometry(const biot_array *outline, const biot_array *lengths, frame unit,
+                                biot_error *error) {
   const double(*point)[2] = outline->data;
   size_t count = outline->shape[0], loops = biot_array_size(lengths);
   BIOT_POOL(pool);
-  int *lines = biot_pool_take(&pool, count, sizeof(int)), *wires = biot_pool_take(&pool, loops, sizeof(int));
+  int *lines = biot_pool_take(&pool, count, sizeof(int)),
+      *wires = biot_pool_take(&pool, loops, sizeof(int));
   BIOT_TRY(biot_pool_check(&pool, error));
   for (size_t i = 0; i < count; i++)
-    GMSH(ModelGeoAddPoint, (point[i][0] - unit.origin[0]) / unit.extent, (point[i][1] - unit.origin[1]) / unit.extent, 0, 0, (int)i + 1);
+    GMSH(ModelGeoAddPoint, (point[i][0] - unit.origin[0]) / unit.extent,
+         (point[i][1] - unit.origin[1]) / unit.extent, 0, 0, (int)i + 1);
   for (int loop = 0, first = 1; loop < (int)loops; loop++) {
     int length = ((const int32_t *)lengths->data)[loop];
-    if (length < 3 || (size_t)(first - 1) + (size_t)length > count) return BIOT_FAIL(error, "loop %d has too few points", loop + 1);
+    if (length < 3 || (size_t)(first - 1) + (size_t)length > count)
+      return BIOT_FAIL(error, "loop %d has too few points", loop + 1);
     wires[loop] = loop + 1;
     BIOT_TRY(add_loop(first, length, wires[loop], lines, error));
     first += length;
@@ -86,12 +99,16 @@ static biot_status add_geometry(const biot_array *outline, const biot_array *len
   return failed ? explain(error) : BIOT_OK;
 }
 
-static biot_status extract(const biot_array *outline, frame unit, biot_array *points, biot_array *cells, biot_error *error) {
+static biot_status extract(const biot_array *outline, frame unit, biot_array *points,
+                           biot_array *cells, biot_error *error) {
   BIOT_SCOPED(release_results) results got = {0};
   size_t nodes = 0, count = 0, ignored = 0;
-  GMSH(ModelMeshGetNodes, &got.node_tags, &nodes, &got.coordinates, &ignored, &got.parameters, &ignored, -1, -1, 0, 0);
-  GMSH(ModelMeshGetElementsByType, TRIANGLE, &got.cell_tags, &count, &got.cell_nodes, &ignored, -1, 0, 1);
-  if (count == 0 || nodes < outline->shape[0]) return explain(error);
+  GMSH(ModelMeshGetNodes, &got.node_tags, &nodes, &got.coordinates, &ignored, &got.parameters,
+       &ignored, -1, -1, 0, 0);
+  GMSH(ModelMeshGetElementsByType, TRIANGLE, &got.cell_tags, &count, &got.cell_nodes, &ignored, -1,
+       0, 1);
+  if (count == 0 || nodes < outline->shape[0])
+    return explain(error);
   BIOT_TRY(biot_array_new(BIOT_F64, BIOT_SHAPE(nodes, 2), points, error));
   BIOT_TRY(biot_array_new(BIOT_I32, BIOT_SHAPE(count, 3), cells, error));
   double *point = points->data;
@@ -99,34 +116,47 @@ static biot_status extract(const biot_array *outline, frame unit, biot_array *po
   for (size_t i = 0; i < 2 * nodes; i++) {
     point[i] = unit.origin[i % 2] + unit.extent * got.coordinates[i / 2 * 3 + i % 2];
     bool on_outline = i < 2 * outline->shape[0];
-    if (got.node_tags[i / 2] != i / 2 + 1 || (on_outline && fabs(point[i] - given[i]) > 1e-9 * unit.extent))
-      return BIOT_FAIL(error, "Gmsh merged or renumbered points of the outline; do two of them coincide?");
-    if (on_outline) point[i] = given[i];
+    if (got.node_tags[i / 2] != i / 2 + 1 ||
+        (on_outline && fabs(point[i] - given[i]) > 1e-9 * unit.extent))
+      return BIOT_FAIL(error,
+                       "Gmsh merged or renumbered points of the outline; do two of them coincide?");
+    if (on_outline)
+      point[i] = given[i];
   }
-  for (size_t i = 0; i < 3 * count; i++) ((int32_t *)cells->data)[i] = (int32_t)got.cell_nodes[i] - 1;
+  for (size_t i = 0; i < 3 * count; i++)
+    ((int32_t *)cells->data)[i] = (int32_t)got.cell_nodes[i] - 1;
   return BIOT_OK;
 }
 
-static biot_status generate(const biot_array *outline, const biot_array *lengths, double size, biot_array *points, biot_array *cells, biot_error *error) {
+static biot_status generate(const biot_array *outline, const biot_array *lengths, double size,
+                            biot_array *points, biot_array *cells, biot_error *error) {
   const double *value = outline->data;
   frame unit = {{value[0], value[1]}, 0};
   double area = 0;
-  for (size_t i = 0; i < 2 * outline->shape[0]; i++) unit.extent = fmax(unit.extent, fabs(value[i] - value[i % 2]));
-  for (size_t i = 2; i + 2 < 2 * BIOT_MIN((size_t)*(const int32_t *)lengths->data, outline->shape[0]); i += 2)
-    area += ((value[i] - value[0]) * (value[i + 3] - value[1]) - (value[i + 1] - value[1]) * (value[i + 2] - value[0])) / 2;
-  if (!(2.3 * fabs(area) / (size * size) < MOST_CELLS)) return BIOT_FAIL(error, "cells of size %g would number over %g million", size, MOST_CELLS / 1e6);
+  for (size_t i = 0; i < 2 * outline->shape[0]; i++)
+    unit.extent = fmax(unit.extent, fabs(value[i] - value[i % 2]));
+  for (size_t i = 2;
+       i + 2 < 2 * BIOT_MIN((size_t) * (const int32_t *)lengths->data, outline->shape[0]); i += 2)
+    area += ((value[i] - value[0]) * (value[i + 3] - value[1]) -
+             (value[i + 1] - value[1]) * (value[i + 2] - value[0])) /
+            2;
+  if (!(2.3 * fabs(area) / (size * size) < MOST_CELLS))
+    return BIOT_FAIL(error, "cells of size %g would number over %g million", size,
+                     MOST_CELLS / 1e6);
   BIOT_TRY(configure(size / unit.extent, error));
   BIOT_TRY(add_geometry(outline, lengths, unit, error));
   GMSH(ModelMeshGenerate, 2);
   return extract(outline, unit, points, cells, error);
 }
 
-biot_status biot_mesh_outline(const biot_array *outline, const biot_array *lengths, double size, biot_array *points, biot_array *cells, biot_error *error) {
+biot_status biot_mesh_outline(const biot_array *outline, const biot_array *lengths, double size,
+                              biot_array *points, biot_array *cells, biot_error *error) {
   BIOT_ARRAY(boundary);
   BIOT_ARRAY(counts);
   BIOT_TRY(biot_array_as_points(outline, 2, "the outline", &boundary, error));
   BIOT_TRY(biot_array_as(lengths, BIOT_I32, &counts, error));
-  if (boundary.shape[0] < 3 || biot_array_size(&counts) == 0) return BIOT_FAIL(error, "an outline needs at least 3 points");
+  if (boundary.shape[0] < 3 || biot_array_size(&counts) == 0)
+    return BIOT_FAIL(error, "an outline needs at least 3 points");
   BIOT_TRY(api_load(error));
   GMSH(Initialize, 0, NULL, 0);
   biot_status status = generate(&boundary, &counts, size, points, cells, error);
@@ -140,4 +170,6 @@ biot_status biot_mesh_outline(const biot_array *outline, const biot_array *lengt
   return status == BIOT_OK ? biot_check_interrupt(error) : status;
 }
 
-const char *biot_mesher_version(void) { return GMSH_API_VERSION; }
+const char *biot_mesher_version(void) {
+  return GMSH_API_VERSION;
+}

@@ -7,7 +7,8 @@
 /* Fills the first loop and leaves the others as holes. `outline` holds the loops' points one after
  * another, and `lengths` how many each has. They become the first nodes, in that order, and no
  * other node lies on a boundary. Inside, cells grow from the boundary's spacing up to `size`. */
-biot_status biot_mesh_outline(const biot_array *outline, const biot_array *lengths, double size, biot_array *points, biot_array *cells, biot_error *error);
+biot_status biot_mesh_outline(const biot_array *outline, const biot_array *lengths, double size,
+                              biot_array *points, biot_array *cells, biot_error *error);
 
 const char *biot_mesher_version(void);
 

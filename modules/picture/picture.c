@@ -4,52 +4,72 @@
 
 #define MARGIN 4
 
-biot_status biot_picture_from_array(const biot_array *image, double full_scale, biot_picture *out, biot_error *error) {
+biot_status biot_picture_from_array(const biot_array *image, double full_scale, biot_picture *out,
+                                    biot_error *error) {
   bool colour = image->rank == 3 && (image->shape[2] == 3 || image->shape[2] == 4);
   if (!(image->rank == 2 || colour) || biot_array_size(image) == 0)
-    return BIOT_FAIL(error, "a picture is rows x cols or rows x cols x 3, not %s", biot_array_shape_text(image).text);
-  *out = (biot_picture){.rows = image->shape[0], .cols = image->shape[1], .channels = colour ? 3 : 1, .full_scale = full_scale};
+    return BIOT_FAIL(error, "a picture is rows x cols or rows x cols x 3, not %s",
+                     biot_array_shape_text(image).text);
+  *out = (biot_picture){.rows = image->shape[0],
+                        .cols = image->shape[1],
+                        .channels = colour ? 3 : 1,
+                        .full_scale = full_scale};
   out->type = image->type <= BIOT_U16 ? image->type : BIOT_F32;
   BIOT_TRY(biot_array_as(image, out->type, &out->held, error));
   for (int i = 0; i < 3; i++) {
     size_t channel = colour ? (size_t)i : 0;
-    out->planes[i] = (biot_plane){(char *)out->held.data + channel * biot_type_size(out->type), out->held.strides[0], out->held.strides[1]};
+    out->planes[i] = (biot_plane){(char *)out->held.data + channel * biot_type_size(out->type),
+                                  out->held.strides[0], out->held.strides[1]};
     out->matrix[i][i] = (float)(1 / full_scale);
   }
   return BIOT_OK;
 }
 
 void biot_picture_release(biot_picture *picture) {
-  if (picture->owner) picture->release_owner(picture->owner);
+  if (picture->owner)
+    picture->release_owner(picture->owner);
   biot_array_release(&picture->held);
   *picture = (biot_picture){0};
 }
 
-size_t biot_picture_row_floats(size_t cols) { return 4 * (cols + MARGIN); }
+size_t biot_picture_row_floats(size_t cols) {
+  return 4 * (cols + MARGIN);
+}
 
 /* Fixed steps are spelt out so that the compiler vectorises them. */
-#define BLEND_EVERY(T, every) \
-  for (size_t i = 0; i < count; i++) { \
-    float a = ((const T *)upper)[i * (every)], b = ((const T *)lower)[i * (every)]; \
-    to[i] = a + share * (b - a); \
+#define BLEND_EVERY(T, every)                                                                      \
+  for (size_t i = 0; i < count; i++) {                                                             \
+    float a = ((const T *)upper)[i * (every)], b = ((const T *)lower)[i * (every)];                \
+    to[i] = a + share * (b - a);                                                                   \
   }
-#define BLEND(T) \
-  if (plane->step == sizeof(T)) { BLEND_EVERY(T, 1) } \
-  else if (plane->step == 3 * sizeof(T)) { BLEND_EVERY(T, 3) } \
-  else { BLEND_EVERY(T, (size_t)plane->step / sizeof(T)) }
+#define BLEND(T)                                                                                   \
+  if (plane->step == sizeof(T)) {                                                                  \
+    BLEND_EVERY(T, 1)                                                                              \
+  } else if (plane->step == 3 * sizeof(T)) {                                                       \
+    BLEND_EVERY(T, 3)                                                                              \
+  } else {                                                                                         \
+    size_t stride = (size_t)plane->step / sizeof(T);                                               \
+    BLEND_EVERY(T, stride)                                                                         \
+  }
 
 /* The plane's row at a fractional `place`. */
-BIOT_VECTORISED static void load_row(const biot_plane *plane, biot_type type, float place, size_t count, float *restrict to) {
+BIOT_VECTORISED static void load_row(const biot_plane *plane, biot_type type, float place,
+                                     size_t count, float *restrict to) {
   float share = place - floorf(place);
   const void *upper = (const char *)plane->data + (ptrdiff_t)place * plane->row_stride;
   const void *lower = (const char *)upper + (share > 0 ? plane->row_stride : 0);
-  if (type == BIOT_U8) { BLEND(uint8_t) }
-  else if (type == BIOT_U16) { BLEND(uint16_t) }
-  else { BLEND(float) }
+  if (type == BIOT_U8) {
+    BLEND(uint8_t)
+  } else if (type == BIOT_U16) {
+    BLEND(uint16_t)
+  } else {
+    BLEND(float)
+  }
 }
 
 /* Straight lines between the `count` samples from `from[1]` on, which has room on either side. */
-BIOT_VECTORISED static void widen(float *restrict from, size_t count, int shift, float site, size_t cols, float *restrict to) {
+BIOT_VECTORISED static void widen(float *restrict from, size_t count, int shift, float site,
+                                  size_t cols, float *restrict to) {
   from[0] = from[1];
   from[count + 1] = from[count];
   size_t done = 0;
@@ -73,7 +93,8 @@ static inline float clip(float value) {
   return value < 1 ? value : 1;
 }
 
-BIOT_VECTORISED static void mix(const biot_picture *picture, float *restrict first, float *restrict second, float *restrict third) {
+BIOT_VECTORISED static void mix(const biot_picture *picture, float *restrict first,
+                                float *restrict second, float *restrict third) {
   const biot_picture own = *picture;
   for (size_t i = 0; i < own.cols; i++) {
     float a = first[i] - own.offset[0], b = second[i] - own.offset[1], c = third[i] - own.offset[2];
@@ -84,13 +105,17 @@ BIOT_VECTORISED static void mix(const biot_picture *picture, float *restrict fir
 }
 
 void biot_picture_row(const biot_picture *picture, size_t index, float *row) {
-  size_t cols = picture->cols, narrow = ((cols - 1) >> picture->shift_x) + 1, last = (picture->rows - 1) >> picture->shift_y;
-  float place = fminf(fmaxf(((float)index - picture->site_y) / (float)(1 << picture->shift_y), 0), (float)last);
+  size_t cols = picture->cols, narrow = ((cols - 1) >> picture->shift_x) + 1,
+         last = (picture->rows - 1) >> picture->shift_y;
+  float place = fminf(fmaxf(((float)index - picture->site_y) / (float)(1 << picture->shift_y), 0),
+                      (float)last);
   float *spare = row + 3 * cols;
   load_row(&picture->planes[0], picture->type, (float)index, cols, row);
   for (size_t i = 1; i < 3; i++) {
-    load_row(&picture->planes[i], picture->type, place, narrow, picture->shift_x ? spare + 1 : row + i * cols);
-    if (picture->shift_x) widen(spare, narrow, picture->shift_x, picture->site_x, cols, row + i * cols);
+    load_row(&picture->planes[i], picture->type, place, narrow,
+             picture->shift_x ? spare + 1 : row + i * cols);
+    if (picture->shift_x)
+      widen(spare, narrow, picture->shift_x, picture->site_x, cols, row + i * cols);
   }
   mix(picture, row, row + cols, row + 2 * cols);
 }
@@ -100,7 +125,8 @@ biot_status biot_picture_to_array(const biot_picture *picture, biot_array *out, 
   size_t shape[] = {picture->rows, cols, channels};
   BIOT_ARRAY(buffer);
   BIOT_TRY(biot_array_new(BIOT_F32, BIOT_SHAPE(biot_picture_row_floats(cols)), &buffer, error));
-  BIOT_TRY(biot_array_new(picture->full_scale > UINT8_MAX ? BIOT_U16 : BIOT_U8, channels > 1 ? 3 : 2, shape, out, error));
+  BIOT_TRY(biot_array_new(picture->full_scale > UINT8_MAX ? BIOT_U16 : BIOT_U8,
+                          channels > 1 ? 3 : 2, shape, out, error));
   float *row = buffer.data, scale = (float)picture->full_scale;
   for (size_t index = 0; index < picture->rows; index++) {
     biot_picture_row(picture, index, row);
@@ -108,8 +134,10 @@ biot_status biot_picture_to_array(const biot_picture *picture, biot_array *out, 
     for (size_t channel = 0; channel < channels; channel++)
       for (size_t i = 0; i < cols; i++) {
         float level = row[channel * cols + i] * scale + 0.5F;
-        if (out->type == BIOT_U8) ((uint8_t *)to)[i * channels + channel] = (uint8_t)level;
-        else ((uint16_t *)to)[i * channels + channel] = (uint16_t)level;
+        if (out->type == BIOT_U8)
+          ((uint8_t *)to)[i * channels + channel] = (uint8_t)level;
+        else
+          ((uint16_t *)to)[i * channels + channel] = (uint16_t)level;
       }
   }
   return BIOT_OK;

@@ -11,20 +11,21 @@ typedef struct {
 
 typedef struct {
   size_t rows, cols; /* no rows: the source has no picture at this stamp */
-  int channels; /* 1 or 3 */
-  biot_type type; /* u8, u16 or f32 */
+  int channels;      /* 1 or 3 */
+  biot_type type;    /* u8, u16 or f32 */
   biot_plane planes[3];
-  int shift_x, shift_y; /* the last two planes hold one sample per 2^shift pixels */
-  float site_x, site_y; /* where their first sample lies, in pixels */
+  int shift_x, shift_y;          /* the last two planes hold one sample per 2^shift pixels */
+  float site_x, site_y;          /* where their first sample lies, in pixels */
   float offset[3], matrix[3][3]; /* RGB, 0 to 1, is matrix (samples - offset) */
-  double full_scale; /* the white of the source's bit depth */
+  double full_scale;             /* the white of the source's bit depth */
   biot_array held;
   void *owner;
   void (*release_owner)(void *owner);
 } biot_picture;
 
 /* Wraps rows x cols or rows x cols x 3 (or 4) samples, of which `full_scale` is white. */
-biot_status biot_picture_from_array(const biot_array *image, double full_scale, biot_picture *out, biot_error *error);
+biot_status biot_picture_from_array(const biot_array *image, double full_scale, biot_picture *out,
+                                    biot_error *error);
 void biot_picture_release(biot_picture *picture);
 
 /* How many floats biot_picture_row needs for a row of `cols` pixels. */

@@ -5,15 +5,19 @@
 
 biot_status biot_random_new(uint32_t seed, biot_random **out, biot_error *error) {
   gsl_rng *generator = gsl_rng_alloc(gsl_rng_mt19937);
-  if (!generator) return BIOT_FAIL(error, "out of memory");
+  if (!generator)
+    return BIOT_FAIL(error, "out of memory");
   gsl_rng_set(generator, seed);
   *out = (biot_random *)generator;
   return BIOT_OK;
 }
 
-void biot_random_free(biot_random *random) { gsl_rng_free((gsl_rng *)random); }
+void biot_random_free(biot_random *random) {
+  gsl_rng_free((gsl_rng *)random);
+}
 
-biot_status biot_random_draw(biot_random *random, bool normal, int rank, const size_t *shape, biot_array *out, biot_error *error) {
+biot_status biot_random_draw(biot_random *random, bool normal, int rank, const size_t *shape,
+                             biot_array *out, biot_error *error) {
   BIOT_TRY(biot_array_new(BIOT_F64, rank, shape, out, error));
   gsl_rng *generator = (gsl_rng *)random;
   double *values = out->data;

@@ -10,6 +10,7 @@ biot_status biot_random_new(uint32_t seed, biot_random **out, biot_error *error)
 void biot_random_free(biot_random *random);
 
 /* Uniform on [0, 1), or standard normal. */
-biot_status biot_random_draw(biot_random *random, bool normal, int rank, const size_t *shape, biot_array *out, biot_error *error);
+biot_status biot_random_draw(biot_random *random, bool normal, int rank, const size_t *shape,
+                             biot_array *out, biot_error *error);
 
 #endif

@@ -3,28 +3,41 @@
 #include <stdlib.h>
 
 /* One pass of a stable counting sort, by row or by column. */
-static void distribute(const biot_entry *from, size_t count, size_t size, bool by_row, size_t *starts, biot_entry *to) {
-  for (size_t i = 0; i <= size; i++) starts[i] = 0;
-  for (size_t i = 0; i < count; i++) starts[(by_row ? from[i].row : from[i].column) + 1]++;
-  for (size_t i = 0; i < size; i++) starts[i + 1] += starts[i];
-  for (size_t i = 0; i < count; i++) to[starts[by_row ? from[i].row : from[i].column]++] = from[i];
+static void distribute(const biot_entry *from, size_t count, size_t size, bool by_row,
+                       size_t *starts, biot_entry *to) {
+  for (size_t i = 0; i <= size; i++)
+    starts[i] = 0;
+  for (size_t i = 0; i < count; i++)
+    starts[(by_row ? from[i].row : from[i].column) + 1]++;
+  for (size_t i = 0; i < size; i++)
+    starts[i + 1] += starts[i];
+  for (size_t i = 0; i < count; i++)
+    to[starts[by_row ? from[i].row : from[i].column]++] = from[i];
 }
 
-static bool same_place(const biot_entry *a, const biot_entry *b) { return a->row == b->row && a->column == b->column; }
+static bool same_place(const biot_entry *a, const biot_entry *b) {
+  return a->row == b->row && a->column == b->column;
+}
 
-biot_status biot_sparse_new(size_t size, const biot_entry *entries, size_t count, biot_sparse **out, biot_error *error) {
-  if (count >= INT32_MAX || size >= INT32_MAX) return BIOT_FAIL(error, "a sparse matrix holds fewer than %d entries", INT32_MAX);
+biot_status biot_sparse_new(size_t size, const biot_entry *entries, size_t count, biot_sparse **out,
+                            biot_error *error) {
+  if (count >= INT32_MAX || size >= INT32_MAX)
+    return BIOT_FAIL(error, "a sparse matrix holds fewer than %d entries", INT32_MAX);
   biot_sparse *matrix = *out = calloc(1, sizeof *matrix);
-  if (!matrix) return BIOT_FAIL(error, "out of memory");
+  if (!matrix)
+    return BIOT_FAIL(error, "out of memory");
   BIOT_POOL(pool);
-  biot_entry *by_column = biot_pool_take(&pool, count, sizeof *entries), *sorted = biot_pool_take(&pool, count, sizeof *entries);
+  biot_entry *by_column = biot_pool_take(&pool, count, sizeof *entries),
+             *sorted = biot_pool_take(&pool, count, sizeof *entries);
   size_t *starts = biot_pool_take(&pool, size + 1, sizeof *starts), distinct = 0;
   BIOT_TRY(biot_pool_check(&pool, error));
   distribute(entries, count, size, false, starts, by_column);
   distribute(by_column, count, size, true, starts, sorted);
   for (size_t i = 0; i < count; i++)
-    if (distinct > 0 && same_place(&sorted[i], &sorted[distinct - 1])) sorted[distinct - 1].value += sorted[i].value;
-    else sorted[distinct++] = sorted[i];
+    if (distinct > 0 && same_place(&sorted[i], &sorted[distinct - 1]))
+      sorted[distinct - 1].value += sorted[i].value;
+    else
+      sorted[distinct++] = sorted[i];
   matrix->size = size;
   matrix->starts = biot_pool_take(&matrix->memory, size + 1, sizeof(int32_t));
   matrix->columns = biot_pool_take(&matrix->memory, distinct, sizeof(int32_t));
@@ -35,23 +48,28 @@ biot_status biot_sparse_new(size_t size, const biot_entry *entries, size_t count
     matrix->columns[i] = sorted[i].column;
     matrix->values[i] = sorted[i].value;
   }
-  for (size_t row = 0; row < size; row++) matrix->starts[row + 1] += matrix->starts[row];
+  for (size_t row = 0; row < size; row++)
+    matrix->starts[row + 1] += matrix->starts[row];
   return BIOT_OK;
 }
 
 void biot_sparse_free(biot_sparse *matrix) {
-  if (matrix) biot_pool_release(&matrix->memory);
+  if (matrix)
+    biot_pool_release(&matrix->memory);
   free(matrix);
 }
 
 static biot_entry *list_scaled(const biot_sparse *matrix, double scale, biot_entry *to) {
   for (size_t row = 0; row < matrix->size; row++)
-    for (int32_t i = matrix->starts[row]; i < matrix->starts[row + 1]; i++) *to++ = (biot_entry){(int32_t)row, matrix->columns[i], scale * matrix->values[i]};
+    for (int32_t i = matrix->starts[row]; i < matrix->starts[row + 1]; i++)
+      *to++ = (biot_entry){(int32_t)row, matrix->columns[i], scale * matrix->values[i]};
   return to;
 }
 
-biot_status biot_sparse_combine(double a_scale, const biot_sparse *a, double b_scale, const biot_sparse *b, biot_sparse **out, biot_error *error) {
-  if (a->size != b->size) return BIOT_FAIL(error, "matrices of %zu and %zu rows cannot be added", a->size, b->size);
+biot_status biot_sparse_combine(double a_scale, const biot_sparse *a, double b_scale,
+                                const biot_sparse *b, biot_sparse **out, biot_error *error) {
+  if (a->size != b->size)
+    return BIOT_FAIL(error, "matrices of %zu and %zu rows cannot be added", a->size, b->size);
   size_t count = (size_t)a->starts[a->size] + (size_t)b->starts[b->size];
   BIOT_POOL(pool);
   biot_entry *entries = biot_pool_take(&pool, count, sizeof *entries);
@@ -60,9 +78,11 @@ biot_status biot_sparse_combine(double a_scale, const biot_sparse *a, double b_s
   return biot_sparse_new(a->size, entries, count, out, error);
 }
 
-biot_status biot_sparse_multiply(const biot_sparse *matrix, const biot_array *x, biot_array *out, biot_error *error) {
+biot_status biot_sparse_multiply(const biot_sparse *matrix, const biot_array *x, biot_array *out,
+                                 biot_error *error) {
   if (x->rank < 1 || x->rank > 2 || x->shape[0] != matrix->size)
-    return BIOT_FAIL(error, "a matrix of %zu columns cannot multiply shape %s", matrix->size, biot_array_shape_text(x).text);
+    return BIOT_FAIL(error, "a matrix of %zu columns cannot multiply shape %s", matrix->size,
+                     biot_array_shape_text(x).text);
   BIOT_ARRAY(right);
   BIOT_TRY(biot_array_as(x, BIOT_F64, &right, error));
   BIOT_TRY(biot_array_new(BIOT_F64, x->rank, x->shape, out, error));
@@ -72,11 +92,13 @@ biot_status biot_sparse_multiply(const biot_sparse *matrix, const biot_array *x,
 #pragma omp parallel for num_threads(biot_threads()) if (matrix->size * cases > 100000)
   for (size_t row = 0; row < matrix->size; row++)
     for (int32_t i = matrix->starts[row]; i < matrix->starts[row + 1]; i++)
-      for (size_t j = 0; j < cases; j++) to[row * cases + j] += matrix->values[i] * from[(size_t)matrix->columns[i] * cases + j];
+      for (size_t j = 0; j < cases; j++)
+        to[row * cases + j] += matrix->values[i] * from[(size_t)matrix->columns[i] * cases + j];
   return BIOT_OK;
 }
 
-biot_status biot_sparse_entries(const biot_sparse *matrix, biot_array *rows, biot_array *columns, biot_array *values, biot_error *error) {
+biot_status biot_sparse_entries(const biot_sparse *matrix, biot_array *rows, biot_array *columns,
+                                biot_array *values, biot_error *error) {
   size_t count = (size_t)matrix->starts[matrix->size];
   BIOT_TRY(biot_array_new(BIOT_I32, BIOT_SHAPE(count), rows, error));
   BIOT_TRY(biot_array_new(BIOT_I32, BIOT_SHAPE(count), columns, error));

@@ -15,7 +15,8 @@ static bool is_padding(char c, char separator) {
 
 static const char *closing_quote(const char *at, const char *end) {
   for (; (at = memchr(at, '"', (size_t)(end - at))); at += 2)
-    if (at + 1 == end || at[1] != '"') return at;
+    if (at + 1 == end || at[1] != '"')
+      return at;
   return NULL;
 }
 
@@ -24,31 +25,42 @@ static bool ends_cell(char c, char separator) {
 }
 
 const char *biot_table_next_cell(const char *at, const char *end, char separator, biot_cell *cell) {
-  while (at < end && is_padding(*at, separator)) at++;
+  while (at < end && is_padding(*at, separator))
+    at++;
   const char *start = at, *closing = at < end && *at == '"' ? closing_quote(at + 1, end) : NULL;
-  if (closing) at = closing + 1;
-  while (at < end && !ends_cell(*at, separator)) at++;
+  if (closing)
+    at = closing + 1;
+  while (at < end && !ends_cell(*at, separator))
+    at++;
   const char *stop = at;
-  while (stop > start && is_padding(stop[-1], separator)) stop--;
+  while (stop > start && is_padding(stop[-1], separator))
+    stop--;
   bool quoted = closing && stop == closing + 1;
   *cell = (biot_cell){start + quoted, (size_t)(stop - start) - (quoted ? 2 : 0), quoted};
-  if (separator != ' ') return at < end && *at == separator ? at + 1 : NULL;
-  while (at < end && is_padding(*at, separator)) at++;
+  if (separator != ' ')
+    return at < end && *at == separator ? at + 1 : NULL;
+  while (at < end && is_padding(*at, separator))
+    at++;
   return at < end && *at != '\n' ? at : NULL;
 }
 
 static bool is_one_of(biot_cell cell, const char *const *marks) {
   for (; *marks; marks++)
-    if (strlen(*marks) == cell.length && strncasecmp(*marks, cell.text, cell.length) == 0) return true;
+    if (strlen(*marks) == cell.length && strncasecmp(*marks, cell.text, cell.length) == 0)
+      return true;
   return false;
 }
 
 biot_cell_kind biot_table_cell_value(biot_cell cell, char decimal, double *value) {
-  static const char *const empty[] = {"", "nan", "-nan", "na", "n/a", "#n/a", "#nv", "null", "-", "--", "---", NULL};
-  static const char *const overload[] = {"ovld", "overload", "+ovld", "-ovld", "over", "+over", "-over", "ol", "open", "burnout", NULL};
+  static const char *const empty[] = {"",    "nan",  "-nan", "na", "n/a", "#n/a",
+                                      "#nv", "null", "-",    "--", "---", NULL};
+  static const char *const overload[] = {"ovld",  "overload", "+ovld", "-ovld",   "over", "+over",
+                                         "-over", "ol",       "open",  "burnout", NULL};
   static const char *const infinite[] = {"inf", "+inf", "-inf", NULL};
-  while (cell.length > 0 && cell.text[0] == ' ') cell.text++, cell.length--;
-  while (cell.length > 0 && cell.text[cell.length - 1] == ' ') cell.length--;
+  while (cell.length > 0 && cell.text[0] == ' ')
+    cell.text++, cell.length--;
+  while (cell.length > 0 && cell.text[cell.length - 1] == ' ')
+    cell.length--;
   const char *end = cell.text + cell.length;
   /* Word processors and some spreadsheets write a typographic minus. */
   bool minus = cell.length > 3 && memcmp(cell.text, "\xE2\x88\x92", 3) == 0;
@@ -62,6 +74,7 @@ biot_cell_kind biot_table_cell_value(biot_cell cell, char decimal, double *value
     return BIOT_CELL_NUMBER;
   }
   *value = NAN;
-  if (number || is_one_of(cell, overload)) return BIOT_CELL_OVERLOAD;
+  if (number || is_one_of(cell, overload))
+    return BIOT_CELL_OVERLOAD;
   return is_one_of(cell, empty) ? BIOT_CELL_EMPTY : BIOT_CELL_TEXT;
 }

@@ -9,10 +9,17 @@
 #define MAX_DIGITS 19
 #define MAX_LENGTH 127
 
-static const long double powers_of_ten[] = {1e0L, 1e1L, 1e2L, 1e3L, 1e4L, 1e5L, 1e6L, 1e7L, 1e8L, 1e9L, 1e10L, 1e11L, 1e12L, 1e13L, 1e14L, 1e15L, 1e16L, 1e17L, 1e18L, 1e19L, 1e20L, 1e21L, 1e22L, 1e23L, 1e24L, 1e25L, 1e26L, 1e27L};
-static const double exact_powers[] = {1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22};
+static const long double powers_of_ten[] = {1e0L,  1e1L,  1e2L,  1e3L,  1e4L,  1e5L,  1e6L,
+                                            1e7L,  1e8L,  1e9L,  1e10L, 1e11L, 1e12L, 1e13L,
+                                            1e14L, 1e15L, 1e16L, 1e17L, 1e18L, 1e19L, 1e20L,
+                                            1e21L, 1e22L, 1e23L, 1e24L, 1e25L, 1e26L, 1e27L};
+static const double exact_powers[] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
+                                      1e8,  1e9,  1e10, 1e11, 1e12, 1e13, 1e14, 1e15,
+                                      1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22};
 
-static inline bool is_digit(char c) { return (unsigned)(c - '0') < 10; }
+static inline bool is_digit(char c) {
+  return (unsigned)(c - '0') < 10;
+}
 
 /* One operation on exact operands rounds correctly, and is several times faster than strtod. */
 static inline bool scale_exactly(uint64_t digits, int exponent, double *value) {
@@ -22,7 +29,8 @@ static inline bool scale_exactly(uint64_t digits, int exponent, double *value) {
     *value = exponent < 0 ? whole / exact_powers[power] : whole * exact_powers[power];
     return true;
   }
-  if (LDBL_MANT_DIG != 64 || power >= BIOT_COUNT(powers_of_ten)) return false;
+  if (LDBL_MANT_DIG != 64 || power >= BIOT_COUNT(powers_of_ten))
+    return false;
   long double wide = exponent < 0 ? digits / powers_of_ten[power] : digits * powers_of_ten[power];
   uint64_t mantissa = 0;
   memcpy(&mantissa, &wide, sizeof mantissa);
@@ -34,21 +42,26 @@ static inline bool scale_exactly(uint64_t digits, int exponent, double *value) {
 static const char *parse_slowly(const char *text, const char *end, char decimal, double *value) {
   char copy[MAX_LENGTH + 1];
   size_t length = (size_t)(end - text);
-  if (length > MAX_LENGTH) return NULL;
-  for (size_t i = 0; i < length; i++) copy[i] = (char)(text[i] == decimal ? '.' : text[i]);
+  if (length > MAX_LENGTH)
+    return NULL;
+  for (size_t i = 0; i < length; i++)
+    copy[i] = (char)(text[i] == decimal ? '.' : text[i]);
   copy[length] = '\0';
   *value = strtod(copy, NULL);
   return end;
 }
 
 static inline const char *parse_exponent(const char *at, const char *end, int *exponent) {
-  if (at == end || (*at | 0x20) != 'e') return at;
+  if (at == end || (*at | 0x20) != 'e')
+    return at;
   const char *next = at + 1;
   bool negative = next < end && *next == '-';
   next += next < end && (*next == '-' || *next == '+');
-  if (next == end || !is_digit(*next)) return at;
+  if (next == end || !is_digit(*next))
+    return at;
   int written = 0;
-  for (; next < end && is_digit(*next); next++) written = BIOT_MIN(written * 10 + (*next - '0'), 99999);
+  for (; next < end && is_digit(*next); next++)
+    written = BIOT_MIN(written * 10 + (*next - '0'), 99999);
   *exponent += negative ? -written : written;
   return next;
 }
@@ -59,27 +72,34 @@ const char *biot_text_parse_number(const char *text, const char *end, char decim
   at += at < end && (*at == '-' || *at == '+');
   const char *first = at;
   uint64_t digits = 0;
-  for (; at < end && is_digit(*at); at++) digits = digits * 10 + (uint64_t)(*at - '0');
+  for (; at < end && is_digit(*at); at++)
+    digits = digits * 10 + (uint64_t)(*at - '0');
   ptrdiff_t count = at - first, decimals = 0;
   if (at < end && *at == decimal) {
-    for (first = ++at; at < end && is_digit(*at); at++) digits = digits * 10 + (uint64_t)(*at - '0');
+    for (first = ++at; at < end && is_digit(*at); at++)
+      digits = digits * 10 + (uint64_t)(*at - '0');
     decimals = at - first;
   }
   count += decimals;
-  if (count == 0 || count > MAX_LENGTH) return NULL;
+  if (count == 0 || count > MAX_LENGTH)
+    return NULL;
   int exponent = -(int)decimals;
   at = parse_exponent(at, end, &exponent);
-  if (count > MAX_DIGITS || !scale_exactly(digits, exponent, value)) return parse_slowly(text, at, decimal, value);
+  if (count > MAX_DIGITS || !scale_exactly(digits, exponent, value))
+    return parse_slowly(text, at, decimal, value);
   *value = negative ? -*value : *value;
   return at;
 }
 
 size_t biot_text_format_number(double value, bool single, char text[BIOT_NUMBER_TEXT]) {
-  if (!isfinite(value)) return (size_t)snprintf(text, BIOT_NUMBER_TEXT, "%s", isnan(value) ? "NaN" : (value > 0 ? "Inf" : "-Inf"));
+  if (!isfinite(value))
+    return (size_t)snprintf(text, BIOT_NUMBER_TEXT, "%s",
+                            isnan(value) ? "NaN" : (value > 0 ? "Inf" : "-Inf"));
   for (int digits = single ? FLT_DIG : DBL_DIG;; digits++) {
     size_t length = (size_t)snprintf(text, BIOT_NUMBER_TEXT, "%.*g", digits, value);
     double read = 0;
     biot_text_parse_number(text, text + length, '.', &read);
-    if (digits == DBL_DECIMAL_DIG || (single ? (float)read == (float)value : read == value)) return length;
+    if (digits == DBL_DECIMAL_DIG || (single ? (float)read == (float)value : read == value))
+      return length;
   }
 }

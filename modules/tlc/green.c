@@ -16,7 +16,8 @@ typedef struct {
 } pixel;
 
 static inline double weight_of(double rise) {
-  for (int i = 0; i < 5; i++) rise *= rise;
+  for (int i = 0; i < 5; i++)
+    rise *= rise;
   return rise;
 }
 
@@ -25,7 +26,8 @@ static void advance(const biot_tlc_settings *settings, const tlc_row *row, void 
   float least = (float)settings->min_chroma / 2, gap = (float)(row->now - row->before);
   for (size_t i = 0; i < row->cols; i++) {
     pixel *own = (pixel *)state + i;
-    if (row->first) own->base = g[i];
+    if (row->first)
+      own->base = g[i];
     float rise = g[i] - own->base;
     if (own->peak > 0 && own->peak_time == row->before) {
       own->after_peak = rise;
@@ -42,7 +44,8 @@ static void advance(const biot_tlc_settings *settings, const tlc_row *row, void 
       own->coloured = row->grey || (chroma >= least && chroma >= settings->min_saturation * g[i]);
     }
     own->last = rise;
-    if (own->peak == 0 || own->fallen) continue;
+    if (own->peak == 0 || own->fallen)
+      continue;
     double weight = weight_of(BIOT_MAX(rise, 0)) * gap;
     own->weight += weight;
     own->moment += weight * row->now;
@@ -52,12 +55,15 @@ static void advance(const biot_tlc_settings *settings, const tlc_row *row, void 
 
 static double peak_time(const pixel *own) {
   double back = own->gap_before, ahead = own->gap_after;
-  if (own->weight > NARROW_FRAMES * weight_of(own->peak) * back) return own->moment / own->weight;
-  double rising = (own->peak - own->before_peak) / back, falling = (own->after_peak - own->peak) / ahead;
+  if (own->weight > NARROW_FRAMES * weight_of(own->peak) * back)
+    return own->moment / own->weight;
+  double rising = (own->peak - own->before_peak) / back,
+         falling = (own->after_peak - own->peak) / ahead;
   return own->peak_time - back / 2 + (back + ahead) / 2 * rising / (rising - falling);
 }
 
-static void conclude(const biot_tlc_settings *settings, size_t cols, void *state, double *time, uint8_t *flag) {
+static void conclude(const biot_tlc_settings *settings, size_t cols, void *state, double *time,
+                     uint8_t *flag) {
   for (size_t i = 0; i < cols; i++) {
     const pixel *own = (pixel *)state + i;
     bool seen = own->coloured && own->peak >= settings->min_chroma;

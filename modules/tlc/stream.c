@@ -27,7 +27,8 @@ typedef struct {
 } stream;
 
 static void release_batch(batch *frames) {
-  for (size_t i = 0; i < MOST_FRAMES; i++) biot_picture_release(&frames->pictures[i]);
+  for (size_t i = 0; i < MOST_FRAMES; i++)
+    biot_picture_release(&frames->pictures[i]);
   frames->count = 0;
 }
 
@@ -37,9 +38,11 @@ static biot_status fill(stream *run, batch *frames, biot_error *error) {
     biot_picture *picture = &frames->pictures[frames->count];
     BIOT_TRY(biot_check_interrupt(error));
     BIOT_TRY(run->film->read(run->film->source, run->next, picture, error));
-    if (picture->rows == 0) continue;
+    if (picture->rows == 0)
+      continue;
     if (run->rows > 0 && (picture->rows != run->rows || picture->cols != run->cols))
-      return BIOT_FAIL(error, "frame %zu is %zu x %zu, but the first is %zu x %zu", run->next + 1, picture->rows, picture->cols, run->rows, run->cols);
+      return BIOT_FAIL(error, "frame %zu is %zu x %zu, but the first is %zu x %zu", run->next + 1,
+                       picture->rows, picture->cols, run->rows, run->cols);
     frames->indices[frames->count++] = run->next;
   }
   biot_progress("Timing the crystals", (double)run->next / (double)run->film->count);
@@ -59,38 +62,53 @@ static void track_row(const stream *run, const batch *frames, size_t row) {
   for (size_t i = 0; i < frames->count; i++) {
     ptrdiff_t before = i > 0 ? (ptrdiff_t)frames->indices[i - 1] : run->last_tracked;
     biot_picture_row(&frames->pictures[i], row, rgb);
-    if (row - settings->box_row < settings->box_rows) run->box_sums[i * settings->box_rows + row - settings->box_row] = box_sum(run, rgb);
-    tlc_row line = {run->cols, rgb, before < 0, frames->pictures[i].channels == 1, run->film->times[BIOT_MAX(before, 0)], run->film->times[frames->indices[i]]};
-    run->tracker->advance(settings, &line, run->states + row * run->cols * run->tracker->pixel_bytes);
+    if (row - settings->box_row < settings->box_rows)
+      run->box_sums[i * settings->box_rows + row - settings->box_row] = box_sum(run, rgb);
+    tlc_row line = {run->cols,
+                    rgb,
+                    before < 0,
+                    frames->pictures[i].channels == 1,
+                    run->film->times[BIOT_MAX(before, 0)],
+                    run->film->times[frames->indices[i]]};
+    run->tracker->advance(settings, &line,
+                          run->states + row * run->cols * run->tracker->pixel_bytes);
   }
 }
 
-static biot_status track_and_refill(stream *run, const batch *frames, batch *coming, double *brightness, biot_error *error) {
+static biot_status track_and_refill(stream *run, const batch *frames, batch *coming,
+                                    double *brightness, biot_error *error) {
   biot_status status = BIOT_OK;
 #pragma omp parallel num_threads(biot_threads())
   {
 #pragma omp master
     status = fill(run, coming, error);
 #pragma omp for schedule(dynamic, ROWS_PER_TASK) nowait
-    for (size_t row = 0; row < run->rows; row++) track_row(run, frames, row);
+    for (size_t row = 0; row < run->rows; row++)
+      track_row(run, frames, row);
   }
   size_t box_rows = run->settings->box_rows;
   for (size_t i = 0; i < frames->count; i++) {
     double sum = 0;
-    for (size_t row = 0; row < box_rows; row++) sum += run->box_sums[i * box_rows + row];
+    for (size_t row = 0; row < box_rows; row++)
+      sum += run->box_sums[i * box_rows + row];
     brightness[frames->indices[i]] = sum / (double)BIOT_MAX(box_rows * run->settings->box_cols, 1);
   }
   run->last_tracked = (ptrdiff_t)frames->indices[frames->count - 1];
   return status;
 }
 
-static biot_status prepare(stream *run, const biot_picture *first, biot_pool *pool, biot_tlc_result *out, biot_error *error) {
+static biot_status prepare(stream *run, const biot_picture *first, biot_pool *pool,
+                           biot_tlc_result *out, biot_error *error) {
   const biot_tlc_settings *settings = run->settings;
   size_t rows = run->rows = first->rows, cols = run->cols = first->cols;
-  if (first->channels == 1 && !settings->green_peak) return BIOT_FAIL(error, "the film is grey, so it has no hue; time it by its green peak");
-  if (settings->box_row + settings->box_rows > rows || settings->box_col + settings->box_cols > cols)
-    return BIOT_FAIL(error, "the LED's box reaches outside the picture, whose u runs to %zu and v to %zu", cols, rows);
-  run->batch_size = BIOT_MIN(BATCH_PIXELS / (rows * cols) + 1, MOST_FRAMES);
+  if (first->channels == 1 && !settings->green_peak)
+    return BIOT_FAIL(error, "the film is grey, so it has no hue; time it by its green peak");
+  if (settings->box_row + settings->box_rows > rows ||
+      settings->box_col + settings->box_cols > cols)
+    return BIOT_FAIL(error,
+                     "the LED's box reaches outside the picture, whose u runs to %zu and v to %zu",
+                     cols, rows);
+  run->batch_size = BIOT_MIN(BATCH_PIXELS / BIOT_MAX(rows * cols, 1) + 1, MOST_FRAMES);
   run->row_floats = biot_picture_row_floats(cols) + cols + 64;
   run->states = biot_pool_take(pool, rows * cols, run->tracker->pixel_bytes);
   run->scratch = biot_pool_take(pool, (size_t)biot_threads() * run->row_floats, sizeof(float));
@@ -99,21 +117,28 @@ static biot_status prepare(stream *run, const biot_picture *first, biot_pool *po
   BIOT_TRY(biot_array_new(BIOT_F64, BIOT_SHAPE(rows, cols), &out->time, error));
   BIOT_TRY(biot_array_new(BIOT_U8, BIOT_SHAPE(rows, cols), &out->flag, error));
   BIOT_TRY(biot_array_new(BIOT_F64, BIOT_SHAPE(run->film->count), &out->brightness, error));
-  for (size_t i = 0; i < run->film->count; i++) ((double *)out->brightness.data)[i] = NAN;
+  for (size_t i = 0; i < run->film->count; i++)
+    ((double *)out->brightness.data)[i] = NAN;
   return BIOT_OK;
 }
 
-biot_status biot_tlc_indication(const biot_film *film, const biot_tlc_settings *settings, biot_tlc_result *out, biot_error *error) {
-  stream run = {film, settings, settings->green_peak ? &biot_tlc_green_tracker : &biot_tlc_hue_tracker, .batch_size = 1, .last_tracked = -1};
+biot_status biot_tlc_indication(const biot_film *film, const biot_tlc_settings *settings,
+                                biot_tlc_result *out, biot_error *error) {
+  stream run = {film, settings,
+                settings->green_peak ? &biot_tlc_green_tracker : &biot_tlc_hue_tracker,
+                .batch_size = 1, .last_tracked = -1};
   BIOT_POOL(pool);
   BIOT_SCOPED(release_batch) batch even = {0};
   BIOT_SCOPED(release_batch) batch odd = {0};
   BIOT_TRY(fill(&run, &even, error));
-  if (even.count == 0) return BIOT_FAIL(error, "the film has no sound frame");
+  if (even.count == 0)
+    return BIOT_FAIL(error, "the film has no sound frame");
   BIOT_TRY(prepare(&run, &even.pictures[0], &pool, out, error));
   for (batch *frames = &even; frames->count > 0; frames = frames == &even ? &odd : &even)
-    BIOT_TRY(track_and_refill(&run, frames, frames == &even ? &odd : &even, out->brightness.data, error));
+    BIOT_TRY(track_and_refill(&run, frames, frames == &even ? &odd : &even, out->brightness.data,
+                              error));
   for (size_t at = 0; at < run.rows * run.cols; at += run.cols)
-    run.tracker->conclude(settings, run.cols, run.states + at * run.tracker->pixel_bytes, (double *)out->time.data + at, (uint8_t *)out->flag.data + at);
+    run.tracker->conclude(settings, run.cols, run.states + at * run.tracker->pixel_bytes,
+                          (double *)out->time.data + at, (uint8_t *)out->flag.data + at);
   return BIOT_OK;
 }

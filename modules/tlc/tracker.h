@@ -14,7 +14,8 @@ typedef struct {
 typedef struct {
   size_t pixel_bytes; /* a row's state is zeroed memory of this much per pixel */
   void (*advance)(const biot_tlc_settings *settings, const tlc_row *row, void *state);
-  void (*conclude)(const biot_tlc_settings *settings, size_t cols, void *state, double *time, uint8_t *flag);
+  void (*conclude)(const biot_tlc_settings *settings, size_t cols, void *state, double *time,
+                   uint8_t *flag);
 } tlc_tracker;
 
 extern const tlc_tracker biot_tlc_hue_tracker, biot_tlc_green_tracker;

@@ -11,7 +11,8 @@ biot_status biot_libav_load(biot_error *error) {
 }
 
 biot_status biot_libav_check(int code, const char *what, biot_error *error) {
-  if (code >= 0) return BIOT_OK;
+  if (code >= 0)
+    return BIOT_OK;
   char reason[AV_ERROR_MAX_STRING_SIZE];
   av.strerror(code, reason, sizeof reason);
   return BIOT_FAIL(error, "%s: %s", what, reason);

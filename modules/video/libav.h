@@ -43,6 +43,7 @@ biot_status biot_libav_load(biot_error *error);
 biot_status biot_libav_check(int code, const char *what, biot_error *error);
 
 /* Takes its own reference to the frame. `facts`, if given, learns how colours were converted. */
-biot_status biot_libav_picture(const AVFrame *frame, biot_picture *out, biot_video_facts *facts, biot_error *error);
+biot_status biot_libav_picture(const AVFrame *frame, biot_picture *out, biot_video_facts *facts,
+                               biot_error *error);
 
 #endif

@@ -1,4 +1,5 @@
-/* Video files through libav, with their own time stamps, colour matrix and range. Messages name no file. */
+/* Video files through libav, with their own time stamps, colour matrix and range. Messages name no
+ * file. */
 #ifndef BIOT_VIDEO_H
 #define BIOT_VIDEO_H
 
@@ -8,8 +9,8 @@ typedef struct biot_video biot_video;
 
 typedef struct {
   biot_array times; /* seconds from the first frame */
-  bool stamped; /* false: the file gives no times, and `times` counts frames */
-  bool cut; /* the file ends before its header says it should */
+  bool stamped;     /* false: the file gives no times, and `times` counts frames */
+  bool cut;         /* the file ends before its header says it should */
   const char *codec, *pixel_format, *colour_matrix;
   bool full_range;
   double full_scale;
@@ -26,9 +27,11 @@ void biot_video_close(biot_video *video);
 typedef struct biot_recorder biot_recorder;
 
 /* Writes rows x cols x 3 frames of u8 without loss (FFV1), as Matroska or AVI by the extension. */
-biot_status biot_recorder_open(const char *path, size_t rows, size_t cols, double rate, biot_recorder **out, biot_error *error);
+biot_status biot_recorder_open(const char *path, size_t rows, size_t cols, double rate,
+                               biot_recorder **out, biot_error *error);
 /* A NULL `frame` completes the file. */
-biot_status biot_recorder_write(biot_recorder *recorder, const biot_array *frame, biot_error *error);
+biot_status biot_recorder_write(biot_recorder *recorder, const biot_array *frame,
+                                biot_error *error);
 void biot_recorder_close(biot_recorder *recorder);
 
 biot_status biot_video_version(const char **version, biot_error *error);

@@ -5,7 +5,8 @@ local array, plot = biot.array, biot.plot
 local function smooth_profile(profile, spacing)
   local points = array.stack({ profile.x, profile.y }, 2)
   local ok, curve = pcall(biot.curve.closed, { points = points })
-  return ok and biot.curve.closed({ points = points, spacing = spacing or curve.length / 600 }) or biot.fail(profile.file .. ": " .. curve)
+  return ok and biot.curve.closed({ points = points, spacing = spacing or curve.length / 600 })
+    or biot.fail(profile.file .. ": " .. curve)
 end
 
 local function check_profile(profile)
@@ -15,7 +16,8 @@ end
 local function check_wall(wall, campaign)
   local curve = smooth_profile(campaign.profile)
   local place = curve:locate(array.stack({ wall.x, wall.y }, 2))
-  local away, gap, drive = place.distance:abs(), curve:stretches(place.arc).gap, campaign.gas_temperature - wall.temperature
+  local away, gap, drive =
+    place.distance:abs(), curve:stretches(place.arc).gap, campaign.gas_temperature - wall.temperature
   if #wall.x < 4 then
     return wall.file .. " needs at least 4 thermocouples"
   elseif away:max() > curve.length / 100 then
@@ -83,7 +85,8 @@ local function run(campaign, out)
   local drive, outline, count = campaign.gas_temperature - wall.temperature, solution.boundaries.outline, #flux
   local h = flux / drive
   local each = array.range(count):reshape(-1, 1):eq(array.range(count))
-  local by_wall = (model.at_thermocouples(outline.response(model.curve:spread(model.arc, each))) + each * h) / drive:reshape(-1, 1)
+  local by_wall = (model.at_thermocouples(outline.response(model.curve:spread(model.arc, each))) + each * h)
+    / drive:reshape(-1, 1)
   local effects = {
     { name = "wall_temperature", effect = (by_wall ^ 2):sum(2):sqrt() * u.wall_temperature },
     { name = "gas_temperature", effect = h / drive * u.gas_temperature },
@@ -93,10 +96,17 @@ local function run(campaign, out)
   end
   local budget, gaps = biot.uncertainty.combine(effects), model.stretches.gap
   if h:min() <= 0 then
-    biot.warn(("h is not positive at the thermocouple on line %d; check it and its neighbours"):format(wall.lines[h:argmin()]))
+    biot.warn(
+      ("h is not positive at the thermocouple on line %d; check it and its neighbours"):format(wall.lines[h:argmin()])
+    )
   end
   if gaps:max() > 3 * gaps:median() then
-    biot.warn(("%.1f mm of wall beside the thermocouple on line %d have none, so h is doubtful on both sides of that gap"):format(1e3 * gaps:max(), wall.lines[gaps:argmax()]))
+    biot.warn(
+      ("%.1f mm of wall beside the thermocouple on line %d have none, so h is doubtful on both sides of that gap"):format(
+        1e3 * gaps:max(),
+        wall.lines[gaps:argmax()]
+      )
+    )
   end
 
   out:save({ name = "h", value = h, units = "W/m2/K", label = "at each thermocouple" })
@@ -112,9 +122,16 @@ local function run(campaign, out)
 
   local order, along = model.arc:argsort(), "Arc length from the profile's first point"
   local arc, sensors = model.arc[order], array.stack({ wall.x, wall.y }, 2)
-  local line = plot.lines({ x = arc, y = h[order], error = budget.rss[order], x_label = along, label = "h", units = "W/m2/K" })
+  local line =
+    plot.lines({ x = arc, y = h[order], error = budget.rss[order], x_label = along, label = "h", units = "W/m2/K" })
   out:figure({ name = "h", figure = line, section = "result", caption = "h around the section, with its uncertainty." })
-  local field = plot.mesh({ mesh = model.mesh, values = solution.temperature, label = "Temperature", contours = 12, marks = sensors })
+  local field = plot.mesh({
+    mesh = model.mesh,
+    values = solution.temperature,
+    label = "Temperature",
+    contours = 12,
+    marks = sensors,
+  })
   out:figure({ name = "temperature", figure = field, caption = "The metal's temperature; dots are thermocouples." })
   local measured = plot.lines({ x = arc, y = wall.temperature[order], style = "dots", x_label = along, label = "Wall" })
   out:figure({ name = "wall", figure = measured, section = "checks", caption = "The measured wall temperatures." })

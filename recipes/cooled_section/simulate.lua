@@ -42,8 +42,10 @@ local function solve_holes()
     for hole, diameter in ipairs(HOLES.diameter) do
       local radius = diameter / 2
       local biot_number = HOLES.h[hole] * radius / CONDUCTIVITY
-      local others = temperature(all_terms, HOLES.x[hole] + radius * angle:cos(), HOLES.y[hole] + radius * angle:sin(), hole)
-      local terms = { sink = (others:mean() - HOLES.coolant[hole]) / (1 / biot_number - math.log(radius / LENGTH_SCALE)) }
+      local others =
+        temperature(all_terms, HOLES.x[hole] + radius * angle:cos(), HOLES.y[hole] + radius * angle:sin(), hole)
+      local terms =
+        { sink = (others:mean() - HOLES.coolant[hole]) / (1 / biot_number - math.log(radius / LENGTH_SCALE)) }
       for order = 1, ORDERS do
         local answer = 2 * (order - biot_number) / (order + biot_number) * others
         terms[order] = { (answer * (order * angle):cos()):mean(), (answer * (order * angle):sin()):mean() }
@@ -60,12 +62,20 @@ return function(folder, random)
   local ahead_x, ahead_y = outline(angle + 1e-4)
   local length = (ahead_x - x):hypot(ahead_y - y)
   local out_x, out_y = step * (ahead_y - y) / length, step * (x - ahead_x) / length
-  local flux = CONDUCTIVITY * (temperature(terms, x + out_x, y + out_y) - temperature(terms, x - out_x, y - out_y)) / (2 * step)
+  local flux = CONDUCTIVITY
+    * (temperature(terms, x + out_x, y + out_y) - temperature(terms, x - out_x, y - out_y))
+    / (2 * step)
   local wall = temperature(terms, x, y)
   local measured = wall + 0.02 * random:normal(#wall)
   biot.io.write(folder .. "/profile.csv", { ["x [m]"] = x, ["y [m]"] = y })
   biot.io.write(folder .. "/wall.csv", { ["x [m]"] = x, ["y [m]"] = y, ["temperature [K]"] = measured })
-  biot.io.write(folder .. "/holes.csv", { ["x [m]"] = HOLES.x, ["y [m]"] = HOLES.y, ["diameter [m]"] = HOLES.diameter, ["h [W/m2/K]"] = HOLES.h, ["coolant [K]"] = HOLES.coolant })
+  biot.io.write(folder .. "/holes.csv", {
+    ["x [m]"] = HOLES.x,
+    ["y [m]"] = HOLES.y,
+    ["diameter [m]"] = HOLES.diameter,
+    ["h [W/m2/K]"] = HOLES.h,
+    ["coolant [K]"] = HOLES.coolant,
+  })
   local campaign = {
     title = "A simulated cooled strut",
     profile = "profile.csv",

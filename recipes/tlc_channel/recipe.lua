@@ -7,9 +7,17 @@ local function check_gas(gas, campaign)
   if #gas.names > 1 and not (gas.x and #gas.x == #gas.names and campaign.markers) then
     return ("%d thermocouples need one `x` each, and `markers` to place the pixels among them"):format(#gas.names)
   elseif gas.time[1] > gas.time[2] - gas.time[1] or gas.time[-1] <= 0 then
-    return ("%s runs from %g to %g s, but the test starts at 0; set `start`"):format(gas.file, gas.time[1], gas.time[-1])
+    return ("%s runs from %g to %g s, but the test starts at 0; set `start`"):format(
+      gas.file,
+      gas.time[1],
+      gas.time[-1]
+    )
   elseif reach:min() <= 1 then
-    return ("%s: '%s' never reaches the crystal temperature of %.2f K"):format(gas.file, gas.names[reach:argmin()], crystal)
+    return ("%s: '%s' never reaches the crystal temperature of %.2f K"):format(
+      gas.file,
+      gas.names[reach:argmin()],
+      crystal
+    )
   end
 end
 
@@ -54,7 +62,12 @@ local function reduce(campaign, camera)
   local timing = biot.tlc.indication_time(biot.tlc.options(campaign))
   local flags, capacity = timing.flags, wall.density * wall.specific_heat
   if flags:count() == 0 then
-    biot.fail(("%s: the film shows no colour play: no pixel indicates in its %d frames; check `hue` and the lighting"):format(video.path, video.count))
+    biot.fail(
+      ("%s: the film shows no colour play: no pixel indicates in its %d frames; check `hue` and the lighting"):format(
+        video.path,
+        video.count
+      )
+    )
   end
   timing.limit = 0.25 * wall.thickness ^ 2 * capacity / wall.conductivity
   flags:mark(timing.time:lt(3 / video.rate), "indicated too early to time")
@@ -71,7 +84,13 @@ local function reduce(campaign, camera)
     interpolation = gas.interpolation,
   })
   if solved.flags:count("after the end of the gas log") > flags:count() / 1000 then
-    biot.fail(("%s: the gas log ends at %g s, but pixels indicate until %.1f s"):format(gas.file, gas.time[-1], flags:apply(timing.time):max()))
+    biot.fail(
+      ("%s: the gas log ends at %g s, but pixels indicate until %.1f s"):format(
+        gas.file,
+        gas.time[-1],
+        flags:apply(timing.time):max()
+      )
+    )
   end
   flags:merge(solved.flags)
   return flags:count() > 0 and timing or biot.fail("no pixel gives h; " .. tostring(flags)), solved
@@ -92,7 +111,14 @@ local function run(campaign, out)
   local film_temperature = (campaign.crystal_temperature + gas.values[gas.time:ge(0)]:mean()) / 2
   local nu = campaign.hydraulic_diameter and h * campaign.hydraulic_diameter / biot.gas.conductivity(film_temperature)
 
-  out:map({ name = "h", value = h, grid = grid, label = "h", section = "result", caption = "Heat-transfer coefficient." })
+  out:map({
+    name = "h",
+    value = h,
+    grid = grid,
+    label = "h",
+    section = "result",
+    caption = "Heat-transfer coefficient.",
+  })
   out:save({ name = "h_mean", value = (grid and grid:sample(h) or h):mean(), units = h.units, label = "Mean h" })
   if nu then
     out:map({ name = "nu", value = nu, units = "1", grid = grid, label = "Nu", caption = "Nusselt number." })
@@ -106,7 +132,8 @@ local function run(campaign, out)
   if camera then
     out:save({ name = "marker_rms", value = camera.rms, units = "px", label = "Marker misfit", section = "checks" })
   end
-  local log = plot.lines({ x = gas.time, y = gas.values, names = gas.names, x_label = "Time", label = "Gas", units = "degC" })
+  local log =
+    plot.lines({ x = gas.time, y = gas.values, names = gas.names, x_label = "Time", label = "Gas", units = "degC" })
   out:figure({ name = "gas", figure = log, section = "checks", caption = "The gas log." })
   out:figure({ name = "histogram", figure = plot.histogram({ values = h, label = "h" }), caption = "Pixels by h." })
 end

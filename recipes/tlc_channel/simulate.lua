@@ -32,7 +32,11 @@ local function wall_response()
   gain[1] = gain[1] * 2
   for index = 1, (FRAMES - LEAD - 1) * substeps do
     local convected = LEVELS * (heater((index - 0.5) * step) - rise[1])
-    local flux = array.concatenate({ convected:reshape(1, -1), rise:diff() * (-WALL.conductivity / spacing), array.zeros({ 1, #LEVELS }) })
+    local flux = array.concatenate({
+      convected:reshape(1, -1),
+      rise:diff() * (-WALL.conductivity / spacing),
+      array.zeros({ 1, #LEVELS }),
+    })
     rise = rise - flux:diff() * gain
     history[LEAD + 1 + math.ceil(index / substeps)] = rise[1]
   end
@@ -47,7 +51,9 @@ local function write_film(path, scene, random)
   local function frame(index)
     local rise = array.interpolate({ x = LEVELS, y = response[index], at = scene.h, outside = "hold" }) * scene.step
     local play = scene.painted:where((rise + (INITIAL - CRYSTAL)) / PLAY + 0.5, -1)
-    local picture = array.interpolate({ x = shade, y = colours, at = play, outside = "hold" }) + noise[index % 5 + 1] + 16
+    local picture = array.interpolate({ x = shade, y = colours, at = play, outside = "hold" })
+      + noise[index % 5 + 1]
+      + 16
     return picture:set({ 4, 12 }, { 4, 12 }, ":", index > LEAD and 245 or 25):clip(0, 255):astype("u8")
   end
   biot.io.write(path, biot.io.sequence(frame, { count = FRAMES, rate = RATE }))
@@ -63,7 +69,12 @@ local function write_tables(folder, camera, random)
   biot.io.write(folder .. "/gas.csv", log)
   local x, y = array.meshgrid({ 0, LENGTH / 2, LENGTH }, { 0, WIDTH })
   local picked = (10 * camera:project(array.stack({ x:flatten(), y:flatten() }, 2))):round() / 10
-  biot.io.write(folder .. "/markers.csv", { u = picked:slice(":", 1), v = picked:slice(":", 2), ["x [mm]"] = 1e3 * x:flatten(), ["y [mm]"] = 1e3 * y:flatten() })
+  biot.io.write(folder .. "/markers.csv", {
+    u = picked:slice(":", 1),
+    v = picked:slice(":", 2),
+    ["x [mm]"] = 1e3 * x:flatten(),
+    ["y [mm]"] = 1e3 * y:flatten(),
+  })
   return stations
 end
 
@@ -83,7 +94,12 @@ return function(folder, random)
     crystal_temperature = CRYSTAL,
     initial_temperature = INITIAL,
     wall = WALL,
-    gas = { file = "gas.csv", time = "time", columns = { "TC1", "TC2", "TC3" }, x = write_tables(folder, camera, random) },
+    gas = {
+      file = "gas.csv",
+      time = "time",
+      columns = { "TC1", "TC2", "TC3" },
+      x = write_tables(folder, camera, random),
+    },
     markers = "markers.csv",
     resolution = "1 mm",
     hydraulic_diameter = "100 mm",

@@ -42,7 +42,11 @@ TEST(samples_decode_in_either_byte_order) {
   assert_int_equal(((int32_t *)big.data)[0], -2);
   MUST(biot_decode_samples, bytes + 2, 2, ((biot_sample_format){'f', 2, true}), 1, 2, &half);
   NEAR(*(float *)half.data, 1, 0);
-  MUST_FAIL("do not fit", biot_decode_samples, bytes, 4, ((biot_sample_format){'u', 2, false}), 2, 3, &beyond);
+  MUST_FAIL("do not fit", biot_decode_samples, bytes, 4, ((biot_sample_format){'u', 2, false}), 2,
+            3, &beyond);
 }
 
-SUITE(array, cmocka_unit_test(a_view_keeps_its_storage_alive), cmocka_unit_test(a_size_that_overflows_is_refused), cmocka_unit_test(an_interrupt_stops_a_loop_with_a_status), cmocka_unit_test(samples_decode_in_either_byte_order))
+SUITE(array, cmocka_unit_test(a_view_keeps_its_storage_alive),
+      cmocka_unit_test(a_size_that_overflows_is_refused),
+      cmocka_unit_test(an_interrupt_stops_a_loop_with_a_status),
+      cmocka_unit_test(samples_decode_in_either_byte_order))

@@ -1,3 +1,5 @@
 #include "check.h"
 
-int main(void) { return test_array() + test_numerics() + test_text() != 0; }
+int main(void) {
+  return test_array() + test_numerics() + test_text() != 0;
+}

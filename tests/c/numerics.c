@@ -11,7 +11,8 @@ TEST(erfcx_matches_extended_precision) {
 }
 
 TEST(a_gas_step_gives_the_check_value) {
-  double zero = 0, gas = 343.15, time = 10, initial = 291.15, effusivity = 576.5128, wall = 305.85, found[5] = {0};
+  double zero = 0, gas = 343.15, time = 10, initial = 291.15, effusivity = 576.5128, wall = 305.85,
+         found[5] = {0};
   uint8_t flag = 9;
   biot_gas_history history = {1, 1, &zero, &gas, &zero, false};
   biot_wall_points point = {1, &time, &zero, &initial, &effusivity};
@@ -36,15 +37,19 @@ TEST(a_chain_of_springs_sags_as_a_parabola) {
   MUST(biot_array_new, BIOT_U8, BIOT_SHAPE(NODES), &fixed);
   MUST(biot_array_new, BIOT_F64, BIOT_SHAPE(NODES), &load);
   ((uint8_t *)fixed.data)[0] = ((uint8_t *)fixed.data)[NODES - 1] = 1;
-  for (int node = 0; node < NODES; node++) ((double *)load.data)[node] = 2;
+  for (int node = 0; node < NODES; node++)
+    ((double *)load.data)[node] = 2;
   biot_sparse *matrix = NULL;
   biot_factor *factor = NULL;
   MUST(biot_sparse_new, NODES, entries, count, &matrix);
   MUST(biot_factor_new, matrix, &fixed, &factor);
   MUST(biot_factor_solve, factor, &load, &sag);
-  for (int node = 0; node < NODES; node++) NEAR(((double *)sag.data)[node], node * (NODES - 1 - node), 1e-10);
+  for (int node = 0; node < NODES; node++)
+    NEAR(((double *)sag.data)[node], node * (NODES - 1 - node), 1e-10);
   biot_factor_free(factor);
   biot_sparse_free(matrix);
 }
 
-SUITE(numerics, cmocka_unit_test(erfcx_matches_extended_precision), cmocka_unit_test(a_gas_step_gives_the_check_value), cmocka_unit_test(a_chain_of_springs_sags_as_a_parabola))
+SUITE(numerics, cmocka_unit_test(erfcx_matches_extended_precision),
+      cmocka_unit_test(a_gas_step_gives_the_check_value),
+      cmocka_unit_test(a_chain_of_springs_sags_as_a_parabola))

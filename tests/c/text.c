@@ -1,6 +1,6 @@
+#include "text/text.h"
 #include "check.h"
 #include "table/table.h"
-#include "text/text.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -13,7 +13,8 @@ TEST(numbers_parse_as_strtod_does) {
   unsigned short seed[3] = {1, 2, 3};
   for (int trial = 0; trial < 50000; trial++) {
     char text[128];
-    int length = snprintf(text, sizeof text, trial % 2 ? "%.*e" : "%.*f", trial % 23, random_number(seed));
+    int length =
+        snprintf(text, sizeof text, trial % 2 ? "%.*e" : "%.*f", trial % 23, random_number(seed));
     double value = NAN;
     assert_ptr_equal(biot_text_parse_number(text, text + length, '.', &value), text + length);
     NEAR(value, strtod(text, NULL), 0);
@@ -45,4 +46,6 @@ TEST(a_table_tells_numbers_gaps_overloads_and_text) {
   NEAR(((double *)table.overloads.data)[1], 1, 0);
 }
 
-SUITE(text, cmocka_unit_test(numbers_parse_as_strtod_does), cmocka_unit_test(numbers_are_written_briefly_and_read_back), cmocka_unit_test(a_table_tells_numbers_gaps_overloads_and_text))
+SUITE(text, cmocka_unit_test(numbers_parse_as_strtod_does),
+      cmocka_unit_test(numbers_are_written_briefly_and_read_back),
+      cmocka_unit_test(a_table_tells_numbers_gaps_overloads_and_text))

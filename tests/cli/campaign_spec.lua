@@ -42,7 +42,14 @@ describe("a run", function()
     assert.same({ "untitled" }, support.json(out .. "/summary.json").warnings)
     local manifest = support.json(out .. "/manifest.json")
     assert.same({ 1, 303.15 }, { manifest.format_version, manifest.parameters.wall })
-    for _, name in ipairs({ "results.h5", "summary.json", "report.html", "recipe.lua", "campaign.lua", "figures/line.pdf" }) do
+    for _, name in ipairs({
+      "results.h5",
+      "summary.json",
+      "report.html",
+      "recipe.lua",
+      "campaign.lua",
+      "figures/line.pdf",
+    }) do
       assert.equal(support.must("sha256sum " .. support.quote(out .. "/" .. name)):sub(1, 64), manifest.files[name])
     end
   end)
@@ -54,9 +61,19 @@ describe("a run", function()
   end)
 
   it("reports all of a campaign's mistakes together, by line", function()
-    local done = reduce('return {\n wall = 32.7,\n rize = 1,\n size = { length = "3 kg" },\n crash = false,\n crash = true }')
+    local done =
+      reduce('return {\n wall = 32.7,\n rize = 1,\n size = { length = "3 kg" },\n crash = false,\n crash = true }')
     assert.equal(1, done.status)
-    contains(done.err, "4 mistakes", 'campaign.lua:2: wall', '"32.7 degC"', "campaign.lua:3: rize", "'rise'", "campaign.lua:4: size.length", "campaign.lua:6: crash: given twice")
+    contains(
+      done.err,
+      "4 mistakes",
+      "campaign.lua:2: wall",
+      '"32.7 degC"',
+      "campaign.lua:3: rize",
+      "'rise'",
+      "campaign.lua:4: size.length",
+      "campaign.lua:6: crash: given twice"
+    )
     assert.is_false(support.exists(out))
   end)
 

@@ -16,7 +16,11 @@ describe("the command line", function()
   end)
 
   it("exits with 2 on wrong usage, and says what was meant", function()
-    for words, hint in pairs({ [{ "recipies" }] = "'recipes'", [{ "--thread", "2" }] = "'--threads'", [{ "run", "tlc_channel" }] = "-o DIR" }) do
+    for words, hint in pairs({
+      [{ "recipies" }] = "'recipes'",
+      [{ "--thread", "2" }] = "'--threads'",
+      [{ "run", "tlc_channel" }] = "-o DIR",
+    }) do
       local done = run(require("biot.private.text").unpack(words))
       assert.same({ 2, "" }, { done.status, done.out })
       contains(done.err, hint)
@@ -45,7 +49,8 @@ describe("the command line", function()
   end)
 
   it("frees temporary arrays as it goes", function()
-    local code = "local a = biot.array.ones(2 ^ 20) for _ = 1, 200 do local _ = a + 1 end print(io.open('/proc/self/status'):read('*a'):match('VmHWM:%s*(%d+)'))"
+    local code =
+      "local a = biot.array.ones(2 ^ 20) for _ = 1, 200 do local _ = a + 1 end print(io.open('/proc/self/status'):read('*a'):match('VmHWM:%s*(%d+)'))"
     assert.is_true(tonumber(run("-e", code).out) < 100e3)
     assert.is_true(tonumber(run("--jit", "-e", code).out) < 100e3)
   end)

@@ -19,7 +19,10 @@ describe("a camera", function()
   end)
 
   it("maps a plane there and back", function()
-    local camera = biot.camera.dlt({ world = { { 0, 0 }, { 1, 0 }, { 1, 1 }, { 0, 1 } }, image = { { 10, 10 }, { 110, 10 }, { 90, 70 }, { 30, 70 } } })
+    local camera = biot.camera.dlt({
+      world = { { 0, 0 }, { 1, 0 }, { 1, 1 }, { 0, 1 } },
+      image = { { 10, 10 }, { 110, 10 }, { 90, 70 }, { 30, 70 } },
+    })
     -- A square's centre is seen where the diagonals cross.
     near({ 60, 47.5 }, camera:project({ 0.5, 0.5 }), 1e-8)
     near({ 0.5, 0.5 }, camera:locate({ 60, 47.5 }), 1e-10)
@@ -28,16 +31,26 @@ describe("a camera", function()
 
   it("refuses markers that do not determine it", function()
     local line = { { 0, 0 }, { 1, 1 }, { 2, 2 }, { 3, 3 }, { 4, 4 } }
-    fails(function() biot.camera.dlt({ world = line, image = array(line) * 50 + 3 }) end, "line")
+    fails(function()
+      biot.camera.dlt({ world = line, image = array(line) * 50 + 3 })
+    end, "line")
     local flat = biot.random(1):uniform({ 8, 3 }) * { 1, 1, 0 }
-    fails(function() biot.camera.dlt({ world = flat, image = pinhole(flat) }) end, "plane")
-    fails(function() biot.camera.dlt({ world = { { 0, 0 }, { 1, 0 }, { 0, 1 } }, image = { { 1, 1 }, { 9, 1 }, { 1, 9 } } }) end, "4")
+    fails(function()
+      biot.camera.dlt({ world = flat, image = pinhole(flat) })
+    end, "plane")
+    fails(function()
+      biot.camera.dlt({ world = { { 0, 0 }, { 1, 0 }, { 0, 1 } }, image = { { 1, 1 }, { 9, 1 }, { 1, 9 } } })
+    end, "4")
   end)
 
   support.with_data(it, pending, "piv-stereo")("fits real calibration points as published", function(folder)
     for name, rms in pairs({ cam1 = 0.221, cam3 = 0.803 }) do
       local points = biot.io.read(folder .. name .. "_points.csv")
-      near(rms, biot.camera.dlt({ world = points:slice(":", { 1, 3 }), image = points:slice(":", { 4, 5 }) }).rms, 0.002)
+      near(
+        rms,
+        biot.camera.dlt({ world = points:slice(":", { 1, 3 }), image = points:slice(":", { 4, 5 }) }).rms,
+        0.002
+      )
     end
   end)
 end)
@@ -45,6 +58,9 @@ end)
 describe("an image", function()
   it("is sampled at (column, row), with the first pixel's centre at (1, 1)", function()
     local image = { { 1, 2, 3 }, { 11, 12, biot.nan } }
-    near({ 1, 2, 6.5, biot.nan, biot.nan }, biot.image.sample(image, { { 1, 1 }, { 2, 1 }, { 1.5, 1.5 }, { 3, 2 }, { 9, 1 } }))
+    near(
+      { 1, 2, 6.5, biot.nan, biot.nan },
+      biot.image.sample(image, { { 1, 1 }, { 2, 1 }, { 1.5, 1.5 }, { 3, 2 }, { 9, 1 } })
+    )
   end)
 end)

@@ -25,7 +25,10 @@ describe("finite elements", function()
     local random = biot.random(9)
     for _ = 1, 20 do
       local points, gradient = random:normal({ 4, 3 }), random:normal(3)
-      local matrices = fem.assemble({ mesh = { points = points, cells = { { 1, 2, 3, 4 } } }, materials = { conductivity = 3, density = 1, specific_heat = 1 } })
+      local matrices = fem.assemble({
+        mesh = { points = points, cells = { { 1, 2, 3, 4 } } },
+        materials = { conductivity = 3, density = 1, specific_heat = 1 },
+      })
       local field = points:matmul(gradient)
       near(1, field:matmul(matrices.stiffness * field) / (3 * (gradient ^ 2):sum() * matrices.mass:dense():sum()), 1e-8)
     end
@@ -59,12 +62,20 @@ describe("finite elements", function()
       regions = { left = { 1, 2 }, right = { 3, 4 } },
       boundaries = { hot = { { 1, 4 } }, cold = { { 3, 6 } } },
     }
-    local problem = { mesh = mesh, materials = { left = { conductivity = 1 }, right = { conductivity = 3 } }, boundaries = { hot = { temperature = 400 }, cold = { temperature = 300 } } }
+    local problem = {
+      mesh = mesh,
+      materials = { left = { conductivity = 1 }, right = { conductivity = 3 } },
+      boundaries = { hot = { temperature = 400 }, cold = { temperature = 300 } },
+    }
     near({ 75, 75 }, fem.steady(problem).boundaries.hot.flux, 1e-9)
     problem.boundaries = { hto = { temperature = 400 } }
-    fails(function() fem.steady(problem) end, "did you mean 'hot'")
+    fails(function()
+      fem.steady(problem)
+    end, "did you mean 'hot'")
     problem.boundaries = { hot = { h = 0, fluid_temperature = 300 } }
-    fails(function() fem.steady(problem) end, "temperature")
+    fails(function()
+      fem.steady(problem)
+    end, "temperature")
   end)
 end)
 
@@ -78,11 +89,17 @@ describe("a section", function()
   end)
 
   it("is refused if it crosses itself, or its holes stray", function()
-    fails(function() biot.curve.closed({ points = { { 0, 0 }, { 1, 1 }, { 1, 0 }, { 0, 1 } } }) end, "crosses itself")
+    fails(function()
+      biot.curve.closed({ points = { { 0, 0 }, { 1, 1 }, { 1, 0 }, { 0, 1 } } })
+    end, "crosses itself")
     local hole = { x = 0.9, y = 0.5, diameter = 0.4 }
-    fails(function() biot.mesh.section({ outline = square, holes = { hole }, size = 0.1 }) end, "hole 1", "inside")
+    fails(function()
+      biot.mesh.section({ outline = square, holes = { hole }, size = 0.1 })
+    end, "hole 1", "inside")
     hole.x = 0.5
-    fails(function() biot.mesh.section({ outline = square, holes = { hole, hole }, size = 0.1 }) end, "overlap")
+    fails(function()
+      biot.mesh.section({ outline = square, holes = { hole, hole }, size = 0.1 })
+    end, "overlap")
   end)
 
   it("measures places along its outline", function()

@@ -42,12 +42,16 @@ describe("an array on disk", function()
     local path = support.folder() .. "/two.h5"
     biot.io.write(path, { h = { { 1, 2 } }, nu = { { 3, 4 } } })
     near({ { 3, 4 } }, biot.io.read(path, "nu"))
-    fails(function() biot.io.read(path) end, "two.h5", "h and nu", "dataset")
+    fails(function()
+      biot.io.read(path)
+    end, "two.h5", "h and nu", "dataset")
   end)
 
   it("is not harmed by a failed write", function()
     local path = support.file("kept.png", "earlier")
-    fails(function() biot.io.write(path, { { 0.5 } }) end, "kept.png", "u8")
+    fails(function()
+      biot.io.write(path, { { 0.5 } })
+    end, "kept.png", "u8")
     assert.equal("earlier", support.read(path))
   end)
 
@@ -57,9 +61,13 @@ describe("an array on disk", function()
       local path = folder .. "/cut." .. extension
       biot.io.write(path, sample({ 50, 50 }, "u16"))
       support.write(path, support.read(path):sub(1, 3000))
-      fails(function() biot.io.read(path) end, "cut." .. extension)
+      fails(function()
+        biot.io.read(path)
+      end, "cut." .. extension)
     end
-    fails(function() biot.io.read(folder .. "/cat.png") end, "no such file", "did you mean 'cut.png'")
+    fails(function()
+      biot.io.read(folder .. "/cat.png")
+    end, "no such file", "did you mean 'cut.png'")
   end)
 end)
 
@@ -68,7 +76,13 @@ describe("a film", function()
 
   local function encode(name, options, source)
     local path = support.folder() .. "/" .. name
-    support.must(("ffmpeg -v error -f lavfi -i %s %s %s"):format(support.quote(source or "color=0xC87828:s=64x48:r=25:d=0.4,format=rgb24"), options, path))
+    support.must(
+      ("ffmpeg -v error -f lavfi -i %s %s %s"):format(
+        support.quote(source or "color=0xC87828:s=64x48:r=25:d=0.4,format=rgb24"),
+        options,
+        path
+      )
+    )
     return path
   end
 
@@ -89,7 +103,9 @@ describe("a film", function()
 
   it("keeps its own stamps, and reports dropped frames", function()
     local path = encode("gaps.mkv", [[-vf "select=not(between(n\,4\,5))" -vsync passthrough -c:v ffv1]])
-    local warned, film = support.warnings(function() return biot.io.sequence(path) end)
+    local warned, film = support.warnings(function()
+      return biot.io.sequence(path)
+    end)
     near({ 0, 0.04, 0.08, 0.12, 0.24, 0.28, 0.32, 0.36 }, film.times, 1e-9)
     support.contains(warned, "2 dropped frames", "after frame 4")
   end)
@@ -108,7 +124,9 @@ describe("a film", function()
   it("gives its whole frames and a warning when cut", function()
     local path = encode("cut.avi", "-c:v rawvideo -pix_fmt bgr24")
     support.write(path, support.read(path):sub(1, 60000))
-    local warned, film = support.warnings(function() return biot.io.sequence(path) end)
+    local warned, film = support.warnings(function()
+      return biot.io.sequence(path)
+    end)
     assert.same({ true, 5 }, { film.cut, film.count })
     support.contains(warned, "cut.avi", "cut short")
   end)

@@ -8,7 +8,8 @@ local function film(colour, noise)
   local random = biot.random(11)
   return biot.io.sequence(function(index)
     local hue, saturation, value = colour((index - 1) / RATE)
-    local rgb = biot.image.from_hsv({ hue = hue, saturation = saturation or 0.9, value = value or 200 }):reshape(1, -1, 3)
+    local rgb =
+      biot.image.from_hsv({ hue = hue, saturation = saturation or 0.9, value = value or 200 }):reshape(1, -1, 3)
     return (rgb + (noise or 0) * random:normal(rgb.shape)):clip(0, 255):astype("u8")
   end, { count = FRAMES, rate = RATE })
 end
@@ -44,17 +45,21 @@ describe("the indication time", function()
   end)
 
   it("follows a band through 360 degrees, and a falling hue", function()
-    local through_red = film(function(time) return array({ 360 + (time - 4) * 20 }) % 360 end)
+    local through_red = film(function(time)
+      return array({ 360 + (time - 4) * 20 }) % 360
+    end)
     near({ { 4 } }, indicate(through_red, { hue = { 340, 20 } }).time, 0.01)
     near({ { 3 } }, indicate(film(sweep({ 3 }, -80)), { direction = "falling" }).time, 0.01)
   end)
 
   it("is never invented from noise on dark, grey or steadily coloured pixels", function()
     local kind = array.range(3000) % 3 + 1
-    local video = film(function()
-      return array({ 0, 0, 92 })[kind], array({ 0, 0, 0.7 })[kind], array({ 8, 128, 150 })[kind]
-    end, 3)
-    assert.equal(3000, indicate(video).flags:count("never indicated"))
+    for _, noise in ipairs({ 2, 3, 5, 8 }) do
+      local video = film(function()
+        return array({ 0, 0, 92 })[kind], array({ 0, 0, 0.7 })[kind], array({ 30, 128, 150 })[kind]
+      end, noise)
+      assert.equal(0, indicate(video).time:count())
+    end
   end)
 
   it("flags pixels that had begun, never began or did not finish", function()
@@ -65,7 +70,9 @@ describe("the indication time", function()
 
   it("finds the peak of green", function()
     local peak = array.linspace(2, 5, 40)
-    local video = film(function(time) return 120, 0.9, 15 + 200 * (-((time - peak) / 0.5) ^ 2):exp() end)
+    local video = film(function(time)
+      return 120, 0.9, 15 + 200 * (-((time - peak) / 0.5) ^ 2):exp()
+    end)
     near(peak, indicate(video, { method = "green_peak" }).time[1], 0.02)
   end)
 
@@ -76,11 +83,17 @@ describe("the indication time", function()
     local found = indicate(film(colour), { led = { u = { 1, 1 }, v = { 1, 1 } } })
     near({ 1.2, 2.8 }, { found.start, found.time[1][2] }, 0.01)
     near(3.5, indicate(film(colour), { start = "500 ms" }).time[1][2], 0.01)
-    fails(function() indicate(film(sweep({ 4 }, 80)), { led = { u = { 1, 1 }, v = { 1, 1 } } }) end, "LED never comes on")
-    fails(function() indicate(film(colour), { led = { u = { 1, 9 }, v = { 1, 1 } } }) end, "outside the picture")
+    fails(function()
+      indicate(film(sweep({ 4 }, 80)), { led = { u = { 1, 1 }, v = { 1, 1 } } })
+    end, "LED never comes on")
+    fails(function()
+      indicate(film(colour), { led = { u = { 1, 9 }, v = { 1, 1 } } })
+    end, "outside the picture")
   end)
 
   it("refuses a hue band on a scale of 0 to 1", function()
-    fails(function() indicate(film(sweep({ 4 }, 80)), { hue = { 0.25, 0.4 } }) end, "{ 90, 144 }")
+    fails(function()
+      indicate(film(sweep({ 4 }, 80)), { hue = { 0.25, 0.4 } })
+    end, "{ 90, 144 }")
   end)
 end)

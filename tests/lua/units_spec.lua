@@ -24,9 +24,15 @@ describe("units", function()
   end
 
   it("are checked against the dimension expected", function()
-    fails(function() units.parse("3 kg", "m") end, "kg cannot be converted to m")
-    fails(function() units.parse("3 furlong") end, "furlong")
-    fails(function() units.parse("32,7 degC") end, "comma")
+    fails(function()
+      units.parse("3 kg", "m")
+    end, "kg cannot be converted to m")
+    fails(function()
+      units.parse("3 furlong")
+    end, "furlong")
+    fails(function()
+      units.parse("32,7 degC")
+    end, "comma")
   end)
 
   it("convert arrays there and back", function()
@@ -40,7 +46,13 @@ end)
 describe("air", function()
   it("conducts as the tables say, and warns outside its range", function()
     near(0.0263, biot.gas.conductivity(300), 0.0003)
-    support.contains(support.warnings(function() biot.gas.conductivity(900) end), "200 to 400 K", "900")
+    support.contains(
+      support.warnings(function()
+        biot.gas.conductivity(900)
+      end),
+      "200 to 400 K",
+      "900"
+    )
   end)
 end)
 

@@ -107,9 +107,15 @@ function array.concatenate(parts, axis)
   for index, part in ipairs(parts) do
     shape[axis] = part.shape[axis] or 0
     if table.concat(shape, " x ") ~= table.concat(part.shape, " x ") then
-      errors.fail("array %d has shape %s, which does not fit the first's %s", index, table.concat(part.shape, " x "), table.concat(parts[1].shape, " x "))
+      errors.fail(
+        "array %d has shape %s, which does not fit the first's %s",
+        index,
+        table.concat(part.shape, " x "),
+        table.concat(parts[1].shape, " x ")
+      )
     end
-    dtype, units, total = part.dtype == dtype and dtype or "f64", part.units == units and units or nil, total + shape[axis]
+    dtype, units, total =
+      part.dtype == dtype and dtype or "f64", part.units == units and units or nil, total + shape[axis]
   end
   shape[axis] = total
   local joined, used = core.zeros(shape, dtype), 0
@@ -127,11 +133,14 @@ end
 ---@return biot.Array
 function array.stack(parts, axis)
   parts, axis = check_parts(parts, axis or 1, 1)
-  return array.concatenate(text.map(parts, function(part)
-    local shape = part.shape
-    table.insert(shape, math.min(axis, #shape + 1), 1)
-    return part:reshape(shape)
-  end), axis)
+  return array.concatenate(
+    text.map(parts, function(part)
+      local shape = part.shape
+      table.insert(shape, math.min(axis, #shape + 1), 1)
+      return part:reshape(shape)
+    end),
+    axis
+  )
 end
 
 ---@class biot.InterpolateOptions
@@ -203,7 +212,12 @@ end
 
 function core.array_type.get_other(self, key)
   if type(key) == "string" then
-    return Array[key] or errors.fail("arrays have no '%s'; %s", key, errors.suggest(key, { "shape", "size", "rank", "dtype", "units", text.unpack(text.keys(Array)) }))
+    return Array[key]
+      or errors.fail(
+        "arrays have no '%s'; %s",
+        key,
+        errors.suggest(key, { "shape", "size", "rank", "dtype", "units", text.unpack(text.keys(Array)) })
+      )
   end
   local items = is_mask(key) and core.select(self, key) or core.take(self, key, 1)
   items.units = self.units

@@ -47,7 +47,11 @@ local function units_of(value)
   return type(value) == "userdata" and value.units or nil
 end
 
-for name in ("abs sign sqrt exp log log10 sin cos tan asin acos atan tanh erf erfc erfcx floor ceil round isnan isfinite logical_not"):gmatch("%S+") do
+for name in
+  ("abs sign sqrt exp log log10 sin cos tan asin acos atan tanh erf erfc erfcx floor ceil round isnan isfinite logical_not"):gmatch(
+    "%S+"
+  )
+do
   Array[name] = function(a)
     return apply(name, a)
   end
@@ -90,7 +94,9 @@ local function check_alike(a, b)
     local find = require("biot.private.dimensions").find
     local one, other = find(first), find(second)
     if one and other and (one.si ~= other.si or one.scale ~= other.scale or one.offset ~= other.offset) then
-      core.fail(("arrays in %s and in %s cannot be added or subtracted; convert one with :to(unit)"):format(first, second))
+      core.fail(
+        ("arrays in %s and in %s cannot be added or subtracted; convert one with :to(unit)"):format(first, second)
+      )
     end
   end
 end

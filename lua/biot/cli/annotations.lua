@@ -49,7 +49,11 @@ local function index_file(path)
       local block, class = block_above(lines, last), classes[name] or { prose = {}, fields = {}, parent = parent }
       class.prose, classes[name] = #block.prose > 0 and block.prose or class.prose, class
       for _, tag in ipairs(block.tags) do
-        class.fields[#class.fields + 1] = tag[1] == "field" and not tag[2]:find("^private ") and not tag[2]:find("^package ") and tag[2] or nil
+        class.fields[#class.fields + 1] = tag[1] == "field"
+            and not tag[2]:find("^private ")
+            and not tag[2]:find("^package ")
+            and tag[2]
+          or nil
       end
     end
   end

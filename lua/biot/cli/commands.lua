@@ -44,8 +44,18 @@ function commands.new(request)
     end
   end
   core.make_folder(folder)
-  local command = ("biot run %s %s -o %s"):format(quoted(copy or request[1]), quoted(campaign), quoted(paths.join(folder, "results")))
-  core.write(campaign, require("biot.private.run.template").campaign(recipe, ("biot run %s campaign.lua -o results"):format(copy and "recipe.lua" or quoted(request[1]))))
+  local command = ("biot run %s %s -o %s"):format(
+    quoted(copy or request[1]),
+    quoted(campaign),
+    quoted(paths.join(folder, "results"))
+  )
+  core.write(
+    campaign,
+    require("biot.private.run.template").campaign(
+      recipe,
+      ("biot run %s campaign.lua -o results"):format(copy and "recipe.lua" or quoted(request[1]))
+    )
+  )
   if copy then
     core.write(copy, recipe.bytes)
   end

@@ -44,11 +44,19 @@ end
 local function about_function(action)
   local block = annotations.of_function(action) or { prose = {}, tags = {}, code = "" }
   local name, parameters = block.code:match("function%s*([%w_.:]*)(%b())")
-  name = public_name(action) or name and (debug.getinfo(action, "S").source:find("/lua/biot/") and name:find("^%l+%.") and "biot." .. name:gsub("^biot%.", "") or name)
+  name = public_name(action)
+    or name
+      and (debug.getinfo(action, "S").source:find("/lua/biot/") and name:find("^%l+%.") and "biot." .. name:gsub(
+        "^biot%.",
+        ""
+      ) or name)
   if #block.prose + #block.tags == 0 then
     return elementwise(action) or (name and name .. parameters or "a function") .. "\nIt has no description."
   end
-  local lines = { (name or "function") .. (parameters or ""), #block.prose > 0 and text.wrap(table.concat(block.prose, " "), "") or nil }
+  local lines = {
+    (name or "function") .. (parameters or ""),
+    #block.prose > 0 and text.wrap(table.concat(block.prose, " "), "") or nil,
+  }
   for _, tag in ipairs(block.tags) do
     if tag[1] == "param" or tag[1] == "return" then
       local kind = add_entry(lines, (tag[1] == "return" and "returns " or "") .. tag[2], "  ")
@@ -69,7 +77,9 @@ local function add_members(lines, members)
     local member = members[name]
     if type(member) == "function" and not tostring(name):find("^__") then
       local prose = (annotations.of_function(member) or { prose = {} }).prose
-      lines[#lines + 1] = ("  %-16s %s"):format(name, #prose > 0 and first_sentence(prose) or select(2, elementwise(member)) or ""):gsub("%s+$", "")
+      lines[#lines + 1] = ("  %-16s %s")
+        :format(name, #prose > 0 and first_sentence(prose) or select(2, elementwise(member)) or "")
+        :gsub("%s+$", "")
     end
   end
   return table.concat(lines, "\n")
@@ -78,21 +88,30 @@ end
 local function overview()
   local lines = { "Modules; `help(biot.io)` at the prompt, or `biot help biot.io`, says more:" }
   for _, name in ipairs({ "array", text.unpack(getmetatable(biot).lazy) }) do
-    local described = type(biot[name]) == "function" and annotations.of_function(biot[name]) or annotations.of_class("biot." .. name)
+    local described = type(biot[name]) == "function" and annotations.of_function(biot[name])
+      or annotations.of_class("biot." .. name)
     lines[#lines + 1] = ("  biot.%-12s %s"):format(name, first_sentence(described.prose))
   end
-  return table.concat(lines, "\n") .. "\nAlso biot.nan, biot.inf, biot.warn, biot.fail, biot.threads and biot.version.\nRecipes: " .. text.series(recipes.shipped())
+  return table.concat(lines, "\n")
+    .. "\nAlso biot.nan, biot.inf, biot.warn, biot.fail, biot.threads and biot.version.\nRecipes: "
+    .. text.series(recipes.shipped())
 end
 
 local function about_table(subject)
   for _, name in ipairs({ "array", text.unpack(getmetatable(biot).lazy) }) do
     if rawget(biot, name) == subject then
-      return add_members({ "biot." .. name, text.wrap(table.concat(annotations.of_class("biot." .. name).prose, " "), "") }, subject)
+      return add_members(
+        { "biot." .. name, text.wrap(table.concat(annotations.of_class("biot." .. name).prose, " "), "") },
+        subject
+      )
     end
   end
   local class = getmetatable(subject)
   local methods = type(class) == "table" and type(class.__index) == "table" and class.__index
-  local lines = { class and class.__tostring and tostring(subject) or "a table", "Fields: " .. text.series(text.map(text.keys(subject), tostring)) }
+  local lines = {
+    class and class.__tostring and tostring(subject) or "a table",
+    "Fields: " .. text.series(text.map(text.keys(subject), tostring)),
+  }
   lines[3] = methods and "Methods:" or nil
   return add_members(lines, methods or {})
 end
@@ -116,7 +135,15 @@ local function about_name(name)
   for part in name:gsub("^biot%.?", ""):gmatch("[^.:]+") do
     local known = type(subject) == "table" and require("biot.cli.complete").members(subject) or {}
     local found = type(subject) == "table" and subject[part] or subject == biot and biot.array[part]
-    subject = found or errors.fail("there is no help for '%s'; %s", name, errors.suggest(part, subject == biot and require("biot.private.schema").combine(known, recipes.shipped()) or known))
+    subject = found
+      or errors.fail(
+        "there is no help for '%s'; %s",
+        name,
+        errors.suggest(
+          part,
+          subject == biot and require("biot.private.schema").combine(known, recipes.shipped()) or known
+        )
+      )
   end
   return help.about(type(subject) == "string" and { version = subject } or subject)
 end
@@ -131,7 +158,8 @@ function help.about(subject)
   elseif type(subject) == "function" then
     return about_function(subject)
   elseif getmetatable(subject) == core.array_type then
-    local lines = { tostring(subject):match("[^\n]*"), text.wrap(table.concat(annotations.of_class("biot.Array").prose, " "), "") }
+    local lines =
+      { tostring(subject):match("[^\n]*"), text.wrap(table.concat(annotations.of_class("biot.Array").prose, " "), "") }
     lines[3] = "Fields: shape, size, rank, dtype and units. Methods:"
     return add_members(lines, require("biot.array.methods"))
   end

@@ -18,7 +18,16 @@ local COMMANDS = {
 }
 
 local EVERYWHERE = "--threads --jit --quiet --help -h --version -v"
-local SWITCHES = { ["--jit"] = "jit", ["--quiet"] = "quiet", ["--help"] = "help", ["-h"] = "help", ["--version"] = "version", ["-v"] = "version", ["--copy"] = "copy", ["-i"] = "interactive" }
+local SWITCHES = {
+  ["--jit"] = "jit",
+  ["--quiet"] = "quiet",
+  ["--help"] = "help",
+  ["-h"] = "help",
+  ["--version"] = "version",
+  ["-v"] = "version",
+  ["--copy"] = "copy",
+  ["-i"] = "interactive",
+}
 
 local function find_command(name)
   for _, command in ipairs(COMMANDS) do
@@ -37,11 +46,16 @@ end
 ---@param name? string a command
 ---@return string
 function options.usage(name)
-  local lines = name and {} or { "biot\n    the interactive prompt", "biot SCRIPT.lua [ARG...]\n    run a script; also -e CODE and -i, as in lua" }
+  local lines = name and {}
+    or {
+      "biot\n    the interactive prompt",
+      "biot SCRIPT.lua [ARG...]\n    run a script; also -e CODE and -i, as in lua",
+    }
   for _, command in ipairs(name and { find_command(name) } or COMMANDS) do
     lines[#lines + 1] = ("%s\n    %s"):format(text.trim("biot " .. command[1] .. " " .. command[2]), command.about)
   end
-  return table.concat(lines, "\n") .. "\n\nEverywhere: --threads N, --jit (use LuaJIT), --quiet (no progress or warnings), --help, --version"
+  return table.concat(lines, "\n")
+    .. "\n\nEverywhere: --threads N, --jit (use LuaJIT), --quiet (no progress or warnings), --help, --version"
 end
 
 local TAKERS = {}
@@ -55,7 +69,10 @@ TAKERS["-e"] = function(request, value)
 end
 
 TAKERS["--set"] = function(request, value)
-  table.insert(request.settings, value:find("^[^=]+=") and value or errors.fail("--set needs KEY=VALUE, not '%s'", value))
+  table.insert(
+    request.settings,
+    value:find("^[^=]+=") and value or errors.fail("--set needs KEY=VALUE, not '%s'", value)
+  )
 end
 
 TAKERS["--threads"] = function(request, value)
@@ -74,7 +91,11 @@ local function take_flag(request, words, index)
     request[SWITCHES[flag]] = true
     return 1
   elseif not TAKERS[flag] then
-    errors.fail("unknown option %s; %s", words[index], errors.suggest(flag, require("biot.private.schema").combine(text.keys(SWITCHES), text.keys(TAKERS))))
+    errors.fail(
+      "unknown option %s; %s",
+      words[index],
+      errors.suggest(flag, require("biot.private.schema").combine(text.keys(SWITCHES), text.keys(TAKERS)))
+    )
   end
   TAKERS[flag](request, value or words[index + 1] or errors.fail("%s needs a value", flag))
   return value and 1 or 2
@@ -88,15 +109,23 @@ local function check(request)
       errors.fail("%s does not go with %s", flag, command and "biot " .. command[1] or "a script or the prompt")
     end
   end
-  local incomplete = command and (#request < command.least or #request > command.most or command[1] == "run" and not request.output)
+  local incomplete = command
+    and (#request < command.least or #request > command.most or command[1] == "run" and not request.output)
   if incomplete and not (request.help or request.version) then
     errors.fail("usage: biot %s %s", command[1], command[2])
   end
   local name = request.script and request.script.name
   if name and name ~= "-" and not name:find("[./]") and not core.stat(name) then
-    errors.fail("there is no command or script '%s'; %s", name, errors.suggest(name, text.map(COMMANDS, function(each)
-      return each[1]
-    end)))
+    errors.fail(
+      "there is no command or script '%s'; %s",
+      name,
+      errors.suggest(
+        name,
+        text.map(COMMANDS, function(each)
+          return each[1]
+        end)
+      )
+    )
   end
 end
 

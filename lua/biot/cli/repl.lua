@@ -9,7 +9,8 @@ local MOST_ENTRIES = 30
 
 local function history_file()
   local state = os.getenv("XDG_STATE_HOME") or os.getenv("HOME") and os.getenv("HOME") .. "/.local/state"
-  return state and core.is_terminal(0) and errors.try(core.make_folder, state .. "/biot") and state .. "/biot/history" or nil
+  return state and core.is_terminal(0) and errors.try(core.make_folder, state .. "/biot") and state .. "/biot/history"
+    or nil
 end
 
 local function prints_itself(value)
@@ -22,17 +23,22 @@ local function show(value, depth)
   elseif type(value) == "number" then
     return text.number(value, 14)
   elseif type(value) ~= "table" then
-    return depth > 0 and type(value) == "string" and text.brief(value) or type(value) == "function" and "function" or tostring(value)
+    return depth > 0 and type(value) == "string" and text.brief(value)
+      or type(value) == "function" and "function"
+      or tostring(value)
   elseif depth > 1 then
     return "{ ... }"
   end
   local keys, entries = text.keys(value), {}
   for index = 1, math.min(#keys, MOST_ENTRIES) do
-    entries[index] = (keys[index] == index and "" or tostring(keys[index]) .. " = ") .. show(value[keys[index]], depth + 1)
+    entries[index] = (keys[index] == index and "" or tostring(keys[index]) .. " = ")
+      .. show(value[keys[index]], depth + 1)
   end
   entries[#entries + 1] = #keys > MOST_ENTRIES and ("... %d more"):format(#keys - MOST_ENTRIES) or nil
   local line = table.concat(entries, ", ")
-  return #keys == 0 and "{}" or (#line < 76 or depth > 0) and "{ " .. line .. " }" or "{\n  " .. table.concat(entries, ",\n  ") .. "\n}"
+  return #keys == 0 and "{}"
+    or (#line < 76 or depth > 0) and "{ " .. line .. " }"
+    or "{\n  " .. table.concat(entries, ",\n  ") .. "\n}"
 end
 
 local function print_values(...)
@@ -91,7 +97,11 @@ return function(request)
     local ok, outcome = xpcall(serve, script.explain, history)
     io.stdout:flush()
     if not ok then
-      io.stderr:write(core.is_terminal(2) and "\27[K" or "", (outcome:gsub("\nstack traceback:\n\tstdin:%d+: in main chunk$", "")), "\n")
+      io.stderr:write(
+        core.is_terminal(2) and "\27[K" or "",
+        (outcome:gsub("\nstack traceback:\n\tstdin:%d+: in main chunk$", "")),
+        "\n"
+      )
     end
   until ok and outcome
   print()

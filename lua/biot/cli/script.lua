@@ -11,7 +11,8 @@ function script.banner()
 end
 
 local function is_ours(source)
-  return source:sub(1, #core.root + 6) == "@" .. core.root .. "/lua/" or source:sub(1, #core.root + 10) == "@" .. core.root .. "/recipes/"
+  return source:sub(1, #core.root + 6) == "@" .. core.root .. "/lua/"
+    or source:sub(1, #core.root + 10) == "@" .. core.root .. "/recipes/"
 end
 
 local function users_place()
@@ -35,7 +36,10 @@ function script.explain(message)
   local traced = message:find("\nstack traceback:", 1, true) and message or debug.traceback(message, 2)
   local lines = {}
   for line in traced:gmatch("[^\n]+") do
-    local plumbing = line:find("^\t.*biot/cli/%w+%.lua") or line:find("^\t.*private/errors%.lua") or line:find("^\t%[C%]: .*xpcall") or line:find("^\t%[C%]: [ia][nt] [?0]")
+    local plumbing = line:find("^\t.*biot/cli/%w+%.lua")
+      or line:find("^\t.*private/errors%.lua")
+      or line:find("^\t%[C%]: .*xpcall")
+      or line:find("^\t%[C%]: [ia][nt] [?0]")
     lines[#lines + 1] = not plumbing and line or nil
   end
   return table.concat(lines, "\n")
@@ -60,7 +64,8 @@ local function run_all(request)
   end
   local name = request.script and request.script.name
   if name or #request.code == 0 and not request.interactive and not core.is_terminal(0) then
-    local chunk = (name or "-") == "-" and compile(io.read("*a"), "=stdin") or require("biot.private.run.recipes").compile(name)
+    local chunk = (name or "-") == "-" and compile(io.read("*a"), "=stdin")
+      or require("biot.private.run.recipes").compile(name)
     chunk(text.unpack(name and _G.arg or {}))
   end
 end

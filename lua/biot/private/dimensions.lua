@@ -13,7 +13,8 @@ local dimensions = {}
 local BASES = { "kg", "m", "s", "K", "A", "deg", "px", "counts" }
 local PREFIXES = { G = 1e9, M = 1e6, k = 1e3, h = 1e2, c = 1e-2, m = 1e-3, u = 1e-6, n = 1e-9 }
 local FORCE, ENERGY, POWER = { 1, 1, -2 }, { 1, 2, -2 }, { 1, 2, -3 }
-local LENGTH, TIME, PRESSURE, TEMPERATURE, ANGLE = { 0, 1 }, { 0, 0, 1 }, { 1, -1, -2 }, { 0, 0, 0, 1 }, { 0, 0, 0, 0, 0, 1 }
+local LENGTH, TIME, PRESSURE, TEMPERATURE, ANGLE =
+  { 0, 1 }, { 0, 0, 1 }, { 1, -1, -2 }, { 0, 0, 0, 1 }, { 0, 0, 0, 0, 0, 1 }
 
 -- Scale, powers of the bases, and whether a prefix may stand in front.
 -- stylua: ignore
@@ -64,7 +65,12 @@ local function find_atoms(word, divides)
 end
 
 local function measure(name)
-  local plain = name:gsub("[\194-\244][\128-\191]*", SYMBOLS):gsub("%*%*", "^"):gsub("([Dd][Ee][Gg]%a*)[ ._]*([CFKR]%a*)$", "%1%2"):gsub("^D[Ee][Gg]", "deg"):gsub("^1%s*/", "/")
+  local plain = name
+    :gsub("[\194-\244][\128-\191]*", SYMBOLS)
+    :gsub("%*%*", "^")
+    :gsub("([Dd][Ee][Gg]%a*)[ ._]*([CFKR]%a*)$", "%1%2")
+    :gsub("^D[Ee][Gg]", "deg")
+    :gsub("^1%s*/", "/")
   local scale, powers, factors, divides, at = 1, { 0, 0, 0, 0, 0, 0, 0, 0 }, {}, false, 1
   while plain:find("[^%s)]", at) do
     local gap, word, power, after = plain:match("^([%s/*.()-]*)([%a%%]+)%^?(%-?%d*%.?%d*)()", at)

@@ -71,7 +71,8 @@ local function distance(a, b)
   for i = 0, #a do
     local row = { [0] = i }
     for j = 1, #b do
-      row[j] = i == 0 and j or math.min(previous[j] + 1, row[j - 1] + 1, previous[j - 1] + (a:byte(i) == b:byte(j) and 0 or 1))
+      row[j] = i == 0 and j
+        or math.min(previous[j] + 1, row[j - 1] + 1, previous[j - 1] + (a:byte(i) == b:byte(j) and 0 or 1))
       if i > 1 and j > 1 and a:byte(i) == b:byte(j - 1) and a:byte(i - 1) == b:byte(j) then
         row[j] = math.min(row[j], older[j - 2] + 1)
       end
@@ -106,7 +107,9 @@ end
 ---@return string
 function errors.suggest(word, known)
   local nearest = errors.nearest(word, known)
-  return nearest and ("did you mean '%s'?"):format(nearest) or #known == 0 and "there are none" or "choose from " .. text.series(known)
+  return nearest and ("did you mean '%s'?"):format(nearest)
+    or #known == 0 and "there are none"
+    or "choose from " .. text.series(known)
 end
 
 return errors

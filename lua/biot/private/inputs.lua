@@ -32,7 +32,8 @@ local function open(opener, value, reading)
   for name, option in pairs(type(value) == "table" and value or { file = value }) do
     options[name] = option
   end
-  local path = locate(options.file or errors.fail("must be a file's name, or a table with `file` and its options"), reading)
+  local path =
+    locate(options.file or errors.fail("must be a file's name, or a table with `file` and its options"), reading)
   options.file = nil
   return require("biot.io")[opener](path, options)
 end
@@ -51,9 +52,12 @@ end
 local function read_columns(source, declared)
   local found, problems = { file = source.path, lines = source.lines }, {}
   for index, column in ipairs(declared) do
-    local ok, values = errors.try(require("biot.private.io.table").measured, source, source.titled and column[1] or index, column)
+    local ok, values =
+      errors.try(require("biot.private.io.table").measured, source, source.titled and column[1] or index, column)
     if ok and values:count() < #values then
-      ok, values = false, ("%s: line %d has no value for '%s'"):format(source.path, source.lines[values:isnan():argmax()], column[1])
+      ok, values =
+        false,
+        ("%s: line %d has no value for '%s'"):format(source.path, source.lines[values:isnan():argmax()], column[1])
     end
     found[column[1]], problems[#problems + 1] = values, not ok and values or nil
   end

@@ -14,9 +14,11 @@ function json.object(map)
 end
 
 local function quote(value)
-  return '"' .. text.valid(value):gsub('[%c"\\]', function(c)
-    return c:find("%c") and ("\\u%04x"):format(c:byte()) or "\\" .. c
-  end) .. '"'
+  return '"'
+    .. text.valid(value):gsub('[%c"\\]', function(c)
+      return c:find("%c") and ("\\u%04x"):format(c:byte()) or "\\" .. c
+    end)
+    .. '"'
 end
 
 ---Keys are sorted; NaN and infinities become null.

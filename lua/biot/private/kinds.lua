@@ -23,11 +23,21 @@ local function check_range(value, field, unit_given)
   end
   local hint = ""
   for _, name in ipairs(LIKELY[field.unit] or {}) do
-    if hint == "" and name ~= unit_given and fits(dimensions.to_si(value, dimensions.find(name), field.difference), field) then
+    if
+      hint == ""
+      and name ~= unit_given
+      and fits(dimensions.to_si(value, dimensions.find(name), field.difference), field)
+    then
       hint = ('; did you mean "%s %s"?'):format(text.number(value), name)
     end
   end
-  errors.fail("%s is outside the plausible %s to %s%s", text.quantity(value, field.unit), text.number(field.range[1]), text.quantity(field.range[2], field.unit), (not unit_given or unit_given == field.unit) and hint or "")
+  errors.fail(
+    "%s is outside the plausible %s to %s%s",
+    text.quantity(value, field.unit),
+    text.number(field.range[1]),
+    text.quantity(field.range[2], field.unit),
+    (not unit_given or unit_given == field.unit) and hint or ""
+  )
 end
 
 local function to_si(value, field)
@@ -45,7 +55,11 @@ end
 function kinds.number(given, field)
   local value, unit_given = to_si(given, field)
   if type(value) ~= "number" or value - value ~= 0 then
-    errors.fail("must be a number%s, not %s", field.unit and field.unit ~= "1" and " in " .. field.unit .. " or a text with its unit" or "", text.brief(given))
+    errors.fail(
+      "must be a number%s, not %s",
+      field.unit and field.unit ~= "1" and " in " .. field.unit .. " or a text with its unit" or "",
+      text.brief(given)
+    )
   end
   check_range(value, field, unit_given)
   return value

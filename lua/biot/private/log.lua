@@ -43,10 +43,19 @@ local function spread_repeats(time, path)
   elseif #firsts < 2 then
     errors.fail("%s: all rows have the same time; give `interval`", path)
   end
-  warnings.add("%s: %d of %d time stamps repeat the one before, and were spread evenly; if the logger ran at a fixed rate, give `interval`", path, #time - #firsts, #time)
+  warnings.add(
+    "%s: %d of %d time stamps repeat the one before, and were spread evenly; if the logger ran at a fixed rate, give `interval`",
+    path,
+    #time - #firsts,
+    #time
+  )
   local stamps = time[firsts]
   local pace = (stamps[-1] - stamps[1]) / (firsts[-1] - 1)
-  return array.interpolate({ x = array.concatenate({ firsts, { #time + 1 } }), y = array.concatenate({ stamps, { stamps[-1] + pace * (#time + 1 - firsts[-1]) } }), at = array.range(#time) })
+  return array.interpolate({
+    x = array.concatenate({ firsts, { #time + 1 } }),
+    y = array.concatenate({ stamps, { stamps[-1] + pace * (#time + 1 - firsts[-1]) } }),
+    at = array.range(#time),
+  })
 end
 
 local function read_time(source, given, rows)
@@ -71,9 +80,21 @@ local function bridge_gaps(time, values, source, name, rows)
   local edges = array.concatenate({ { 0 }, known })
   local gaps = edges:diff() - 1
   if #known == 0 or gaps:max() > LONGEST_GAP then
-    errors.fail("%s: '%s' has no value for over %d rows from line %d; leave the channel out or mend the file", source.path, name, LONGEST_GAP, source.lines[rows[#known > 0 and edges[gaps:argmax()] + 1 or 1]])
+    errors.fail(
+      "%s: '%s' has no value for over %d rows from line %d; leave the channel out or mend the file",
+      source.path,
+      name,
+      LONGEST_GAP,
+      source.lines[rows[#known > 0 and edges[gaps:argmax()] + 1 or 1]]
+    )
   end
-  warnings.add("%s: '%s' has no value in %s, first on line %d; short gaps were bridged", source.path, name, text.count(#values - #known, "row"), source.lines[rows[values:isfinite():argmin()]])
+  warnings.add(
+    "%s: '%s' has no value in %s, first on line %d; short gaps were bridged",
+    source.path,
+    name,
+    text.count(#values - #known, "row"),
+    source.lines[rows[values:isfinite():argmin()]]
+  )
   local filled = array.interpolate({ x = time[known], y = values[known], at = time, outside = "hold" })
   return array.range(#values):gt(known[-1]):where(0 / 0, filled)
 end
@@ -84,15 +105,24 @@ end
 ---@return biot.Log # with the values of the declaration's own fields too
 function log.read(source, given, field)
   if given.first_row >= source.rows then
-    errors.fail("%s: a log needs two rows from row %d on, but it has %d in all", source.path, given.first_row, source.rows)
+    errors.fail(
+      "%s: a log needs two rows from row %d on, but it has %d in all",
+      source.path,
+      given.first_row,
+      source.rows
+    )
   end
   local rows = array.range(given.first_row, source.rows)
   local time, names = read_time(source, given, rows), {}
-  local values = array.stack(text.map(given.columns, function(column, index)
-    names[index] = source.names[tables.index_of(source, column)]
-    local channel = tables.measured(source, column, { unit = field.unit, range = field.range, assumed = given.unit, rows = rows })
-    return bridge_gaps(time, channel, source, names[index], rows)
-  end), 2)
+  local values = array.stack(
+    text.map(given.columns, function(column, index)
+      names[index] = source.names[tables.index_of(source, column)]
+      local channel =
+        tables.measured(source, column, { unit = field.unit, range = field.range, assumed = given.unit, rows = rows })
+      return bridge_gaps(time, channel, source, names[index], rows)
+    end),
+    2
+  )
   -- The log ends where its first channel does.
   local whole = values:isfinite():all(2)
   given.file, given.names, given.time, given.values = source.path, names, (time - given.start)[whole], values[whole]

@@ -12,7 +12,11 @@ local materials = {}
 ---@field density? number|string
 ---@field specific_heat? number|string
 
-local MATERIAL = { { "conductivity", type = "any" }, { "density", unit = "kg/m3", positive = true, optional = true }, { "specific_heat", unit = "J/kg/K", positive = true, optional = true } }
+local MATERIAL = {
+  { "conductivity", type = "any" },
+  { "density", unit = "kg/m3", positive = true, optional = true },
+  { "specific_heat", unit = "J/kg/K", positive = true, optional = true },
+}
 
 ---@param mesh any
 ---@return biot.Mesh
@@ -31,14 +35,16 @@ local function read_conductivity(law)
   if type(law) == "function" then
     return law, true
   end
-  local coefficients = errors.about("conductivity", kinds.numbers, law, { unit = type(law) == "string" and "W/m/K" or nil })
+  local coefficients =
+    errors.about("conductivity", kinds.numbers, law, { unit = type(law) == "string" and "W/m/K" or nil })
   return function(temperature)
     local value = 0
     for power = #coefficients, 1, -1 do
       value = value * temperature + coefficients[power]
     end
     return value
-  end, #coefficients > 1
+  end,
+    #coefficients > 1
 end
 
 local function read_parts(mesh, given)
@@ -46,7 +52,8 @@ local function read_parts(mesh, given)
     return { { cells = array.range(#mesh.cells), material = schema.arguments("materials", given, MATERIAL) } }
   end
   return text.map(text.keys(given), function(name)
-    local cells = mesh.regions[name] or errors.fail("materials: the mesh has no region '%s'; %s", name, errors.suggest(name, text.keys(mesh.regions)))
+    local cells = mesh.regions[name]
+      or errors.fail("materials: the mesh has no region '%s'; %s", name, errors.suggest(name, text.keys(mesh.regions)))
     return { cells = array(cells), material = schema.arguments("materials." .. name, given[name], MATERIAL) }
   end)
 end
@@ -60,7 +67,8 @@ function materials.read(mesh, given)
   for _, part in ipairs(parts) do
     local law, varies = read_conductivity(part.material.conductivity)
     part.law, read.varies = law, read.varies or varies
-    read.capacity[part.cells], covered[part.cells] = (part.material.density or 0 / 0) * (part.material.specific_heat or 0 / 0), 1
+    read.capacity[part.cells], covered[part.cells] =
+      (part.material.density or 0 / 0) * (part.material.specific_heat or 0 / 0), 1
   end
   if not covered:all() then
     errors.fail("materials: cell %d lies in no region that has one", covered:argmin())
@@ -72,7 +80,11 @@ function materials.read(mesh, given)
     end
     local worst = conductivity:gt(0):argmin()
     if not (conductivity[worst] > 0) then
-      errors.fail("the conductivity is %s at %s; it must be positive", text.quantity(conductivity[worst], "W/m/K", 4), text.quantity(in_cells[worst], "K", 4))
+      errors.fail(
+        "the conductivity is %s at %s; it must be positive",
+        text.quantity(conductivity[worst], "W/m/K", 4),
+        text.quantity(in_cells[worst], "K", 4)
+      )
     end
     return conductivity
   end

@@ -27,7 +27,8 @@ function schema.fields_of(field)
 end
 
 local function join(parent, key)
-  return type(key) == "number" and ("%s[%s]"):format(parent, text.number(key)) or (parent == "" and "" or parent .. ".") .. tostring(key)
+  return type(key) == "number" and ("%s[%s]"):format(parent, text.number(key))
+    or (parent == "" and "" or parent .. ".") .. tostring(key)
 end
 
 local function report(reading, key, message)
@@ -87,7 +88,12 @@ local function report_unknown(fields, given, parent, reading)
     if not declared[key] then
       local nearest = errors.nearest(key, absent)
       meant[nearest or false] = true
-      report(reading, join(parent, key), (type(key) == "string" and "unknown key; " or "a value without a name; ") .. errors.suggest(key, nearest and absent or names))
+      report(
+        reading,
+        join(parent, key),
+        (type(key) == "string" and "unknown key; " or "a value without a name; ")
+          .. errors.suggest(key, nearest and absent or names)
+      )
     end
   end
   return meant

@@ -74,7 +74,8 @@ function text.series(items, conjunction)
   if #items > 24 then
     return table.concat(items, ", ", 1, 20) .. " and " .. #items - 20 .. " more"
   end
-  return #items < 2 and table.concat(items) or table.concat(items, ", ", 1, #items - 1) .. " " .. (conjunction or "and") .. " " .. items[#items]
+  return #items < 2 and table.concat(items)
+    or table.concat(items, ", ", 1, #items - 1) .. " " .. (conjunction or "and") .. " " .. items[#items]
 end
 
 ---@param count number
@@ -105,9 +106,11 @@ end
 ---@return string
 function text.literal(value, depth)
   if type(value) == "string" then
-    return '"' .. value:gsub('[%c"\\]', function(c)
-      return c:find("%c") and string.format("\\%03d", c:byte()) or "\\" .. c
-    end) .. '"'
+    return '"'
+      .. value:gsub('[%c"\\]', function(c)
+        return c:find("%c") and string.format("\\%03d", c:byte()) or "\\" .. c
+      end)
+      .. '"'
   elseif type(value) == "number" then
     return core.format_number(value)
   elseif type(value) ~= "table" then

@@ -11,7 +11,14 @@ local delimited = {}
 
 local function parse(body, separator, decimal, width)
   local values, offsets, lines, widths, first_text, overloads = core.table_parse(body, separator, decimal, width)
-  return { values = values, offsets = offsets, lines = lines, widths = widths, first_text = first_text, overloads = overloads }
+  return {
+    values = values,
+    offsets = offsets,
+    lines = lines,
+    widths = widths,
+    first_text = first_text,
+    overloads = overloads,
+  }
 end
 
 ---"key: value" lines above the table.
@@ -29,7 +36,13 @@ end
 ---Rows at the end without a number or a time are a footer.
 local function count_rows(parsed, cell)
   local rows = #parsed.offsets
-  while rows > 1 and #parsed.offsets - rows < 20 and parsed.values[rows]:count() == 0 and parsed.widths[rows] < parsed.widths[1] and not stamps.looks_like(cell(rows, 1)) do
+  while
+    rows > 1
+    and #parsed.offsets - rows < 20
+    and parsed.values[rows]:count() == 0
+    and parsed.widths[rows] < parsed.widths[1]
+    and not stamps.looks_like(cell(rows, 1))
+  do
     rows = rows - 1
   end
   return rows
@@ -38,9 +51,20 @@ end
 local function check_widths(path, widths, lines, layout)
   local widest, narrowest = widths:argmax(), widths:argmin()
   if widths[widest] > layout.width then
-    errors.fail("line %d has %d cells, but the table has %d columns%s", lines[widest], widths[widest], layout.width, layout.separator == "," and "; numbers with a decimal or thousands comma need quotes or another separator" or "")
+    errors.fail(
+      "line %d has %d cells, but the table has %d columns%s",
+      lines[widest],
+      widths[widest],
+      layout.width,
+      layout.separator == "," and "; numbers with a decimal or thousands comma need quotes or another separator" or ""
+    )
   elseif layout.separator == " " and widths[narrowest] < layout.width and narrowest < #widths then
-    errors.fail("line %d has only %d of %d cells, and blanks do not show which are missing", lines[narrowest], widths[narrowest], layout.width)
+    errors.fail(
+      "line %d has only %d of %d cells, and blanks do not show which are missing",
+      lines[narrowest],
+      widths[narrowest],
+      layout.width
+    )
   elseif #widths > 1 and widths[-1] < widths[-2] and layout.unfinished then
     warnings.add("%s: the last line, %d, is cut short and was left out", path, lines[-1])
     return #widths - 1
@@ -63,7 +87,12 @@ local function find_layout(bytes, options)
     layout.width = math.max(layout.width, #rows[index].cells)
   end
   if #layout.titles > 0 and layout.width > #layout.titles and not options.untitled then
-    errors.fail("line %d has %d titles for %d columns, so they cannot be matched; mend it, or give header = 0", rows[layout.top].line, #layout.titles, layout.width)
+    errors.fail(
+      "line %d has %d titles for %d columns, so they cannot be matched; mend it, or give header = 0",
+      rows[layout.top].line,
+      #layout.titles,
+      layout.width
+    )
   end
   return layout
 end
@@ -80,13 +109,26 @@ function delimited.read(path, bytes, options)
     return core.table_cells(body, parsed.offsets[row], separator)[column] or ""
   end
   local column = parsed.first_text:argmin()
-  if not layout.decimal and separator ~= "," and column == column and cell(parsed.first_text[column], column):find("^%-?%d+,%d+$") then
+  if
+    not layout.decimal
+    and separator ~= ","
+    and column == column
+    and cell(parsed.first_text[column], column):find("^%-?%d+,%d+$")
+  then
     parsed = parse(body, separator, ",", layout.width)
   end
   local lines = parsed.lines + (layout.start.line - 1)
   local count = check_widths(path, parsed.widths:slice({ 1, count_rows(parsed, cell) }), lines, layout)
-  local source = { titles = layout.titles, units = layout.units, width = layout.width, rows = count, cell = cell, properties = layout.preamble }
-  source.lines, source.values, source.has_text = lines:slice({ 1, count }), parsed.values:slice({ 1, count }), parsed.first_text:le(count)
+  local source = {
+    titles = layout.titles,
+    units = layout.units,
+    width = layout.width,
+    rows = count,
+    cell = cell,
+    properties = layout.preamble,
+  }
+  source.lines, source.values, source.has_text =
+    lines:slice({ 1, count }), parsed.values:slice({ 1, count }), parsed.first_text:le(count)
 
   function source.column(index)
     local row, name = parsed.first_text[index], text.brief(layout.titles[index] or index)
@@ -98,10 +140,17 @@ function delimited.read(path, bytes, options)
       return errors.about("column " .. name, stamps.seconds, cells, lines, options), "s"
     elseif row <= count then
       local content = cell(row, index)
-      local hint = content:find("^%-?[%d.,' \194\160]+$") and "; save numbers with one kind of decimal mark, and no thousands marks" or ""
+      local hint = content:find("^%-?[%d.,' \194\160]+$")
+          and "; save numbers with one kind of decimal mark, and no thousands marks"
+        or ""
       errors.fail("line %d, column %s: %s is not a number%s", lines[row], name, text.brief(content), hint)
     elseif parsed.overloads[index] > 0 then
-      warnings.add("%s: column %s has %s, read as no data", path, name, text.count(parsed.overloads[index], "overload mark"))
+      warnings.add(
+        "%s: column %s has %s, read as no data",
+        path,
+        name,
+        text.count(parsed.overloads[index], "overload mark")
+      )
     end
     return source.values:slice(":", index)
   end
@@ -129,9 +178,14 @@ function delimited.frames(path, options)
       errors.fail("column %d holds times, so this is a table and not a matrix; open it with biot.io.table", index)
     end
   end
-  return { count = 1, properties = source.properties, units = source.properties.Units, read = function()
-    return source.values:copy()
-  end }
+  return {
+    count = 1,
+    properties = source.properties,
+    units = source.properties.Units,
+    read = function()
+      return source.values:copy()
+    end,
+  }
 end
 
 ---Spreadsheets would run a cell that starts like a formula.
@@ -145,15 +199,25 @@ function delimited.write(path, data, extension)
   local separator = extension == "csv" and "," or "\t"
   local matrix, titles = data[1].values, {}
   if data.named or matrix.rank < 2 then
-    matrix = require("biot.array").stack(text.map(data, function(entry, index)
-      if entry.values.rank > 1 or entry.values.size ~= data[1].values.size then
-        errors.fail("text holds columns of one length, but '%s' has shape %s; write .h5 or .mat instead", entry.name, table.concat(entry.values.shape, " x "))
-      end
-      titles[index] = (data.named or entry.values.units) and quote(entry.name .. (entry.values.units and " [" .. entry.values.units .. "]" or ""), separator) or nil
-      return entry.values:flatten()
-    end), 2)
+    matrix = require("biot.array").stack(
+      text.map(data, function(entry, index)
+        if entry.values.rank > 1 or entry.values.size ~= data[1].values.size then
+          errors.fail(
+            "text holds columns of one length, but '%s' has shape %s; write .h5 or .mat instead",
+            entry.name,
+            table.concat(entry.values.shape, " x ")
+          )
+        end
+        titles[index] = (data.named or entry.values.units)
+            and quote(entry.name .. (entry.values.units and " [" .. entry.values.units .. "]" or ""), separator)
+          or nil
+        return entry.values:flatten()
+      end),
+      2
+    )
   end
-  local note = #titles == 0 and data[1].values.units and "# Units = " .. data[1].values.units:gsub("%c", " ") .. "\n" or ""
+  local note = #titles == 0 and data[1].values.units and "# Units = " .. data[1].values.units:gsub("%c", " ") .. "\n"
+    or ""
   core.write(path, #titles > 0 and table.concat(titles, separator) .. "\n" or note)
   core.table_append(path, matrix, separator)
 end

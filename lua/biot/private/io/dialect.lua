@@ -28,7 +28,12 @@ local function sample(bytes, separator)
   local _, offsets, lines, widths = core.table_parse(head, separator, ".", 0)
   local rows, cells = {}, 0
   for index = 1, math.min(#offsets, SAMPLE_ROWS) do
-    local row = { cells = core.table_cells(bytes, offsets[index], separator), offset = math.floor(offsets[index]), line = math.floor(lines[index]), numbers = 0 }
+    local row = {
+      cells = core.table_cells(bytes, offsets[index], separator),
+      offset = math.floor(offsets[index]),
+      line = math.floor(lines[index]),
+      numbers = 0,
+    }
     for column = #row.cells, (index < #offsets and widths[index] or 0) + 1, -1 do
       row.cells[column] = (row.cells[column] ~= "" or row.cells[column + 1]) and row.cells[column] or nil
     end
@@ -118,7 +123,11 @@ function dialect.decimal(rows, first, separator)
   end
   for _, column in ipairs(not proven[","] and separator ~= ";" and text.keys(doubtful) or {}) do
     if whole[column] or separator == "," then
-      errors.fail('line %d: the comma in %s may mark decimals or thousands; give decimal = ",", or save the numbers without thousands marks', doubtful[column].line, doubtful[column].cell)
+      errors.fail(
+        'line %d: the comma in %s may mark decimals or thousands; give decimal = ",", or save the numbers without thousands marks',
+        doubtful[column].line,
+        doubtful[column].cell
+      )
     end
   end
   return proven["."] and seen["."] >= seen[","] and "." or ","

@@ -57,7 +57,8 @@ local function of_sequence(name, frames)
   if frames.count == 1 and not sequence.sources[frames].stack then
     return entries.of_array(name, frames:frame(1))
   end
-  local entry = { name = name, shape = { frames.count, text.unpack(frames.shape) }, dtype = frames.dtype, units = frames.units }
+  local entry =
+    { name = name, shape = { frames.count, text.unpack(frames.shape) }, dtype = frames.dtype, units = frames.units }
   entry.times = frames.times:count() > 0 and frames.times or nil
   function entry.each(visit)
     for index = 1, frames.count do
@@ -84,7 +85,11 @@ end
 ---@param data any an array, a sequence, a map of them by name, or a list of { name = , values = }
 ---@return biot.private.Entry[] # with `named` set if the names are the user's
 function entries.of(data)
-  if type(data) ~= "table" or getmetatable(data) == sequence.class or text.is_list(data) and not (type(data[1]) == "table" and data[1].name) then
+  if
+    type(data) ~= "table"
+    or getmetatable(data) == sequence.class
+    or text.is_list(data) and not (type(data[1]) == "table" and data[1].name)
+  then
     return { of_value("data", data) }
   end
   local list = text.map(text.keys(data), function(key)

@@ -20,7 +20,19 @@ local SIGNATURES = {
   { "^YUV4MPEG2", "video", "video" },
 }
 
-local WRITERS = { png = "png", tif = "tiff", tiff = "tiff", npy = "npy", h5 = "hdf5", hdf5 = "hdf5", csv = "delimited", tsv = "delimited", txt = "delimited", avi = "video", mkv = "video" }
+local WRITERS = {
+  png = "png",
+  tif = "tiff",
+  tiff = "tiff",
+  npy = "npy",
+  h5 = "hdf5",
+  hdf5 = "hdf5",
+  csv = "delimited",
+  tsv = "delimited",
+  txt = "delimited",
+  avi = "video",
+  mkv = "video",
+}
 
 local function module(name)
   return require("biot.private.io." .. name)

@@ -10,7 +10,8 @@ local function list(file)
   for name in core.hdf5_list(file):gmatch("[^%z]+") do
     local units = core.hdf5_attribute(file, name, "units")
     units = units ~= "" and units or core.hdf5_attribute(file, name, "unit")
-    datasets[#datasets + 1] = { name = name, shape = core.hdf5_describe(file, name), units = units ~= "" and units:sub(1, 40) or nil }
+    datasets[#datasets + 1] =
+      { name = name, shape = core.hdf5_describe(file, name), units = units ~= "" and units:sub(1, 40) or nil }
   end
   return datasets
 end
@@ -26,7 +27,8 @@ function hdf5.datasets(path)
       return core.hdf5_read(file, dataset.name, index and 1, index)
     end
     return dataset
-  end), file
+  end),
+    file
 end
 
 ---@class biot.private.Dataset
@@ -47,7 +49,11 @@ local function choose(datasets, wanted)
   if wanted then
     errors.fail("there is no dataset '%s'; %s", wanted, errors.suggest(wanted, names))
   elseif #datasets ~= 1 and #pictures ~= 1 then
-    errors.fail(#names == 0 and "it holds no array of numbers" or 'it holds %s; choose one with dataset = "%s"', text.series(names), (pictures[1] or datasets[1] or {}).name)
+    errors.fail(
+      #names == 0 and "it holds no array of numbers" or 'it holds %s; choose one with dataset = "%s"',
+      text.series(names),
+      (pictures[1] or datasets[1] or {}).name
+    )
   end
   return pictures[1] or datasets[1]
 end
@@ -73,7 +79,8 @@ function hdf5.frames_among(datasets, wanted)
   if #shape < 3 or #shape == 3 and shape[3] == 3 or shape[1] == 0 then
     source = sequence.in_memory(dataset.read())
   end
-  source.units, source.times, source.properties = dataset.units, source.stack and find_times(datasets, dataset) or nil, { dataset = dataset.name }
+  source.units, source.times, source.properties =
+    dataset.units, source.stack and find_times(datasets, dataset) or nil, { dataset = dataset.name }
   return source
 end
 
@@ -96,7 +103,8 @@ function hdf5.table_among(datasets)
       source.titles[#vectors], source.units[#vectors] = dataset.name, dataset.units
     end
   end
-  source.width = #vectors > 0 and #vectors or errors.fail("it holds no vector to make a column of; open it with biot.io.read")
+  source.width = #vectors > 0 and #vectors
+    or errors.fail("it holds no vector to make a column of; open it with biot.io.read")
   function source.column(index)
     return vectors[index].read()
   end

@@ -35,7 +35,10 @@ end
 local function is_units_row(row, above)
   local units, others = 0, 0
   for column, cell in ipairs(row.cells) do
-    if cell ~= "" and (not above or above.kinds[column] ~= "text" and above.kinds[1] ~= "text" or (above.cells[column] or "") == "") then
+    if
+      cell ~= ""
+      and (not above or above.kinds[column] ~= "text" and above.kinds[1] ~= "text" or (above.cells[column] or "") == "")
+    then
       return false
     elseif select(2, unit_in(cell)) then
       units = units + 1
@@ -79,7 +82,12 @@ local function locate(rows)
   -- Rows of data may lie above the typical one, even above a line of text; none may be lost.
   for index = typical - 1, 1, -1 do
     local numbers, texts = compare(rows[index], model)
-    if texts == 0 and numbers == model.numbers and #rows[index].cells <= #model.cells + 1 and model.kinds[1] == "number" then
+    if
+      texts == 0
+      and numbers == model.numbers
+      and #rows[index].cells <= #model.cells + 1
+      and model.kinds[1] == "number"
+    then
       first = index
     end
   end
@@ -169,7 +177,11 @@ function header.find(bytes, rows, separator, line)
   elseif rows[first] and titled and separator == " " then
     found.titles = split_titles(line_at(bytes, rows[titled].offset), " ", #rows[first].cells)
     if #found.titles ~= #rows[first].cells then
-      errors.fail("line %d: its titles cannot be matched to the %d columns below; quote titles that hold blanks, or give header = 0", rows[titled].line, #rows[first].cells)
+      errors.fail(
+        "line %d: its titles cannot be matched to the %d columns below; quote titles that hold blanks, or give header = 0",
+        rows[titled].line,
+        #rows[first].cells
+      )
     end
   end
   for column, cell in ipairs(with_units and rows[with_units].cells or {}) do

@@ -4,9 +4,12 @@ local png = {}
 
 ---@type biot.private.FrameReader
 function png.frames(path)
-  return { count = 1, read = function()
-    return core.png_decode(core.read_array(path))
-  end }
+  return {
+    count = 1,
+    read = function()
+      return core.png_decode(core.read_array(path))
+    end,
+  }
 end
 
 ---@type biot.private.Writer

@@ -50,7 +50,11 @@ local function read_frame(self, index)
   frame = unit and dimensions.to_si(frame, unit) or frame:reshape(frame.shape)
   frame.units = unit and unit.si or units
   if self.shape and table.concat(frame.shape, " x ") ~= table.concat(self.shape, " x ") then
-    errors.fail("it is %s, but the first frame is %s", table.concat(frame.shape, " x "), table.concat(self.shape, " x "))
+    errors.fail(
+      "it is %s, but the first frame is %s",
+      table.concat(frame.shape, " x "),
+      table.concat(self.shape, " x ")
+    )
   elseif self.shape and frame.units ~= self.units then
     errors.fail("it is in %s, but the first frame is in %s", frame.units or "no unit", self.units or "no unit")
   end
@@ -89,7 +93,14 @@ end
 
 function Sequence:__tostring()
   local rate = self.rate == self.rate and (" at %s Hz"):format(text.number(self.rate, 4)) or ""
-  return ("sequence %s: %s of %s, %s%s%s"):format(self.path, text.count(self.count, "frame"), table.concat(self.shape, " x "), self.dtype, self.units and " [" .. self.units .. "]" or "", rate)
+  return ("sequence %s: %s of %s, %s%s%s"):format(
+    self.path,
+    text.count(self.count, "frame"),
+    table.concat(self.shape, " x "),
+    self.dtype,
+    self.units and " [" .. self.units .. "]" or "",
+    rate
+  )
 end
 
 ---An array as frames: a stack's items, or else the array as one frame.
@@ -97,9 +108,14 @@ end
 ---@return biot.private.FrameSource
 function sequence.in_memory(values)
   local stack = #values > 0 and (values.rank > 3 or values.rank == 3 and values.shape[3] ~= 3)
-  return { count = stack and #values or 1, stack = stack, units = values.units, read = function(index)
-    return (stack and values[index] or values):copy()
-  end }
+  return {
+    count = stack and #values or 1,
+    stack = stack,
+    units = values.units,
+    read = function(index)
+      return (stack and values[index] or values):copy()
+    end,
+  }
 end
 
 local function set_times(self, source, options)
@@ -114,10 +130,19 @@ local function set_times(self, source, options)
   local lost = steps:gt(1.5 * usual):where((steps / usual):round() - 1, 0)
   self.rate, self.dropped = 1 / usual, math.floor(math.min(lost:sum(), 1e15))
   if self.dropped > 0 then
-    warnings.add("%s: the time stamps show %s, the first gap after frame %d", self.path, text.count(self.dropped, "dropped frame"), lost:gt(0):argmax())
+    warnings.add(
+      "%s: the time stamps show %s, the first gap after frame %d",
+      self.path,
+      text.count(self.dropped, "dropped frame"),
+      lost:gt(0):argmax()
+    )
   end
   if steps:le(0):any() then
-    warnings.add("%s: the time stamps stand still or fall after frame %d; give `rate` to replace them", self.path, steps:le(0):argmax())
+    warnings.add(
+      "%s: the time stamps stand still or fall after frame %d; give `rate` to replace them",
+      self.path,
+      steps:le(0):argmax()
+    )
   end
 end
 
@@ -130,7 +155,14 @@ function sequence.new(path, format, source, options)
   if not (source.count >= 1) then
     errors.fail("it holds no whole frame%s", source.cut and "; the file is cut short" or "")
   end
-  local self = { path = path, format = format, files = source.files or { path }, count = math.floor(source.count), cut = source.cut or false, properties = source.properties or {} }
+  local self = {
+    path = path,
+    format = format,
+    files = source.files or { path },
+    count = math.floor(source.count),
+    cut = source.cut or false,
+    properties = source.properties or {},
+  }
   sequence.sources[self] = source
   local first = read_frame(self, 1)
   self.shape, self.dtype, self.units = first.shape, first.dtype, first.units

@@ -12,7 +12,13 @@ local MONTH_LENGTHS = { 31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31 }
 ---@param cell string
 ---@return boolean
 function stamps.looks_like(cell)
-  return #cell < 48 and (cell:find("^%d+:%d%d") or cell:find("^%d+[-/.]%w+[-/.]%d%d+$") or cell:find("^%d+[-/. ]%w+[-/. ]%d+[T, ]+%d+:%d%d")) ~= nil
+  return #cell < 48
+    and (
+        cell:find("^%d+:%d%d")
+        or cell:find("^%d+[-/.]%w+[-/.]%d%d+$")
+        or cell:find("^%d+[-/. ]%w+[-/. ]%d+[T, ]+%d+:%d%d")
+      )
+      ~= nil
 end
 
 ---Days since 1970, or nil for a date that does not exist.
@@ -22,7 +28,13 @@ local function days(year, month, day)
   end
   -- Years start in March, which puts the leap day last.
   year, month = (year < 100 and year + 2000 or year) - (month < 3 and 1 or 0), (month + 9) % 12
-  return year * 365 + math.floor(year / 4) - math.floor(year / 100) + math.floor(year / 400) + math.floor((153 * month + 2) / 5) + day - 719469
+  return year * 365
+    + math.floor(year / 4)
+    - math.floor(year / 100)
+    + math.floor(year / 400)
+    + math.floor((153 * month + 2) / 5)
+    + day
+    - 719469
 end
 
 local function read_date(cell, order)
@@ -35,7 +47,10 @@ local function read_date(cell, order)
   if #first == 4 then
     return days(a, b, c), rest
   end
-  return (order == "dmy" or named or mark == ".") and days(c, b, a) or order == "mdy" and not named and mark ~= "." and days(c, a, b) or nil, rest
+  return (order == "dmy" or named or mark == ".") and days(c, b, a)
+    or order == "mdy" and not named and mark ~= "." and days(c, a, b)
+    or nil,
+    rest
 end
 
 local function read_clock(cell, dated, clock)
@@ -50,10 +65,14 @@ local function read_clock(cell, dated, clock)
   tail = text.trim(tail or after or rest):upper()
   local hours, half = tonumber(first), tail:match("^([AP])%.?M%.?$")
   local sign, zone_hours, zone_minutes = tail:match("^([+-])(%d%d):?(%d?%d?)$")
-  if tonumber(second) > 59 or tonumber(third or 0) > 60 or not (half or sign or tail == "" or tail == "Z" or tail == "UTC") then
+  if
+    tonumber(second) > 59
+    or tonumber(third or 0) > 60
+    or not (half or sign or tail == "" or tail == "Z" or tail == "UTC")
+  then
     return nil
   elseif not (third or dated or half or digits or clock) then
-    errors.fail("'%s' may be hours and minutes, or minutes and seconds; say which with clock = \"h:m\" or \"m:s\"", cell)
+    errors.fail('\'%s\' may be hours and minutes, or minutes and seconds; say which with clock = "h:m" or "m:s"', cell)
   elseif not third and (digits or not dated and clock == "m:s") then
     return hours * 60 + second + fraction
   end
@@ -94,10 +113,19 @@ function stamps.seconds(cells, lines, options)
   end
   if not seconds and not other then
     row = math.max(row, other_row)
-    errors.fail("line %d: %s is no time or date%s", lines[row], text.brief(cells[row]), options.date_order and " in the order " .. options.date_order or "")
+    errors.fail(
+      "line %d: %s is no time or date%s",
+      lines[row],
+      text.brief(cells[row]),
+      options.date_order and " in the order " .. options.date_order or ""
+    )
   elseif seconds and other and (seconds - other):abs():max() > 0 then
     row = (seconds - other):abs():gt(0):argmax()
-    errors.fail('line %d: %s may have the day or the month first; say which with date_order = "dmy" or "mdy"', lines[row], text.brief(cells[row]))
+    errors.fail(
+      'line %d: %s may have the day or the month first; say which with date_order = "dmy" or "mdy"',
+      lines[row],
+      text.brief(cells[row])
+    )
   end
   return seconds or other
 end

@@ -60,7 +60,8 @@ end
 
 local function index_of(self, column)
   if type(column) == "number" then
-    return self.names[column] and column or errors.fail("%s: there is no column %s, only %d", self.path, text.number(column), #self.names)
+    return self.names[column] and column
+      or errors.fail("%s: there is no column %s, only %d", self.path, text.number(column), #self.names)
   elseif type(column) ~= "string" then
     errors.fail("%s: a column is named by its title or number, not by %s", self.path, text.brief(column))
   end
@@ -82,7 +83,14 @@ local function index_of(self, column)
     end
   end
   local nearest = self.titled and errors.nearest(column, self.names)
-  errors.fail("%s: there is no column '%s'; %s%s", self.path, column, self.titled and "its columns are " .. text.series(self.names) or "the file has no header, so use the columns' numbers", nearest and ("; did you mean '%s'?"):format(nearest) or "")
+  errors.fail(
+    "%s: there is no column '%s'; %s%s",
+    self.path,
+    column,
+    self.titled and "its columns are " .. text.series(self.names)
+      or "the file has no header, so use the columns' numbers",
+    nearest and ("; did you mean '%s'?"):format(nearest) or ""
+  )
 end
 
 local function raw_column(self, index)
@@ -132,7 +140,8 @@ local function unit_of(self, name, stated, wanted)
   if said and assumed and (said.scale ~= assumed.scale or said.offset ~= assumed.offset) then
     errors.fail("the file says %s, but `unit` says %s", stated, wanted.assumed)
   elseif not stated and not assumed and not wanted.obvious and wanted.unit ~= "px" and wanted.unit ~= "1" then
-    return dimensions.require(wanted.unit), ("%s: column '%s' states no unit, and was taken as %s"):format(self.path, name, wanted.unit)
+    return dimensions.require(wanted.unit),
+      ("%s: column '%s' states no unit, and was taken as %s"):format(self.path, name, wanted.unit)
   end
   return not said and assumed or dimensions.require(stated or wanted.unit, wanted.unit)
 end
@@ -145,19 +154,27 @@ end
 function tables.measured(self, column, wanted)
   local index = index_of(self, column)
   local values, stated = raw_column(self, index)
-  local name, lines, unit, doubt = self.names[index], self.lines, nil, nil
+  local name, lines, doubt = self.names[index], self.lines, nil
   if wanted.rows then
     local padded = require("biot.array").concatenate({ values, core.zeros({ self.rows - #values }, "f64") / 0 })
     values, lines = padded[wanted.rows], lines[wanted.rows]
   end
   if wanted.unit then
+    local unit
     unit, doubt = errors.about(("%s: column '%s'"):format(self.path, name), unit_of, self, name, stated, wanted)
     values = dimensions.to_si(values, unit)
   end
   for _, row in ipairs(values:count() > 0 and { values:argmin(), values:argmax() } or {}) do
     local ok, problem = errors.try(kinds.number, values[row], wanted)
     if not ok then
-      errors.fail("%s: line %d, column '%s': %s%s", self.path, lines[row], name, stated and problem:gsub("; did you mean.*", "") or problem, doubt and " The column states no unit: add one to its title, in [brackets]" or "")
+      errors.fail(
+        "%s: line %d, column '%s': %s%s",
+        self.path,
+        lines[row],
+        name,
+        stated and problem:gsub("; did you mean.*", "") or problem,
+        doubt and " The column states no unit: add one to its title, in [brackets]" or ""
+      )
     end
   end
   if doubt then
@@ -182,11 +199,20 @@ end
 ---@param source biot.private.TableSource
 ---@return biot.Table
 function tables.new(path, format, source)
-  local self = { path = path, format = format, names = {}, units = {}, rows = source.rows, titled = #source.titles > 0, properties = source.properties or {} }
+  local self = {
+    path = path,
+    format = format,
+    names = {},
+    units = {},
+    rows = source.rows,
+    titled = #source.titles > 0,
+    properties = source.properties or {},
+  }
   self.lines = source.lines or require("biot.array").range(source.rows)
   for index = 1, source.width do
     local name, unit = tables.split_title(source.titles[index] or "")
-    self.names[index], self.units[index] = name ~= "" and name or "column " .. index, unit or (source.units or {})[index] or false
+    self.names[index], self.units[index] =
+      name ~= "" and name or "column " .. index, unit or (source.units or {})[index] or false
   end
   sources[self] = source
   return setmetatable(self, Table)

@@ -7,9 +7,14 @@ local tiff = {}
 function tiff.frames(path)
   local file, count, cut, description = core.tiff_open(path)
   local images = tonumber(description:match("^ImageJ=.*\nimages=(%d+)"))
-  local interval = description:find("^ImageJ=") and not description:find("\ntunit=") and tonumber(description:match("\nfinterval=([%d.eE+-]+)") or "")
+  local interval = description:find("^ImageJ=")
+    and not description:find("\ntunit=")
+    and tonumber(description:match("\nfinterval=([%d.eE+-]+)") or "")
   if images and count == 1 and images > 1 and not cut then
-    errors.fail("ImageJ stored its %d frames without TIFF's list of pages, as it does above 4 GB; save it as BigTIFF", images)
+    errors.fail(
+      "ImageJ stored its %d frames without TIFF's list of pages, as it does above 4 GB; save it as BigTIFF",
+      images
+    )
   end
   return {
     count = count,

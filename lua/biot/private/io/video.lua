@@ -6,7 +6,12 @@ local video = {}
 local function unround(times)
   local steady = require("biot.array").linspace(0, times[-1], #times)
   local rounded = ((times * 1000):round() - times * 1000):abs():max() < 1e-6
-  return rounded and (steady - times):abs():max() <= 0.001 and times[-1] > 0.004 * #times and (steady - times):abs():max() > 1e-9 and steady or times
+  return rounded
+      and (steady - times):abs():max() <= 0.001
+      and times[-1] > 0.004 * #times
+      and (steady - times):abs():max() > 1e-9
+      and steady
+    or times
 end
 
 ---@type biot.private.FrameReader
@@ -19,7 +24,12 @@ function video.frames(path)
     full_scale = facts.full_scale,
     handle = film,
     video = film,
-    properties = { codec = facts.codec, pixel_format = facts.pixel_format, colour_matrix = facts.colour_matrix, colour_range = facts.colour_range },
+    properties = {
+      codec = facts.codec,
+      pixel_format = facts.pixel_format,
+      colour_matrix = facts.colour_matrix,
+      colour_range = facts.colour_range,
+    },
     read = function(index)
       return core.video_frame(film, index)
     end,

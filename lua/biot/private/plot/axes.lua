@@ -75,7 +75,13 @@ local function draw_axes(self)
     self:add("line", { { box[1] - TICK, y }, { box[1], y } }, FRAME)
     write(self, tick.label, box[1] - TICK - 2, y + 0.36 * FONT, { anchor = 1 })
   end
-  write(self, spec.x.title, box[1] + box[3] / 2, bottom + TICK + 2 * LINE, fitting(spec.x.title, FONT, self.width - box[1]))
+  write(
+    self,
+    spec.x.title,
+    box[1] + box[3] / 2,
+    bottom + TICK + 2 * LINE,
+    fitting(spec.x.title, FONT, self.width - box[1])
+  )
   upright_title(self, spec.y.title, GAP + FONT)
   if spec.title then
     local title = text.valid(spec.title)
@@ -87,9 +93,15 @@ local function draw_bar(self)
   local bar, box = self.spec.bar, self.box
   local left, count = box[1] + box[3] + 2 * GAP + 2, #bar.palette - 1
   local top, bottom = box[2] + (bar.above and BAR * 0.7 or 0), box[2] + box[4] - (bar.below and BAR * 0.7 or 0)
-  self:add("image", bar.palette:slice({ count, 1, -1 }):reshape(count, 1, 4), { box = { left, top, BAR, bottom - top } })
+  self:add(
+    "image",
+    bar.palette:slice({ count, 1, -1 }):reshape(count, 1, 4),
+    { box = { left, top, BAR, bottom - top } }
+  )
   -- A pointed end says that some values lie beyond the range.
-  local upper, lower = { { left, top }, { left + BAR / 2, box[2] }, { left + BAR, top } }, { { left + BAR, bottom }, { left + BAR / 2, box[2] + box[4] }, { left, bottom } }
+  local upper, lower =
+    { { left, top }, { left + BAR / 2, box[2] }, { left + BAR, top } },
+    { { left + BAR, bottom }, { left + BAR / 2, box[2] + box[4] }, { left, bottom } }
   self:add("area", upper, { colour = colours.ink(bar.palette[count]) })
   self:add("area", lower, { colour = colours.ink(bar.palette[1]) })
   self:add("line", array.concatenate({ upper, lower, { upper[1] } }), FRAME)
@@ -135,7 +147,11 @@ local function draw_legend(self)
       self:add("area", outline({ x + 4, y - 7, 12, FONT }), { colour = entry.colour })
       self:add("line", outline({ x + 4, y - 7, 12, FONT }), { size = 0.3 })
     else
-      self:add(entry.style == "dots" and "dots" or "line", entry.style == "dots" and { { x + 10, y - 3 } } or { { x, y - 3 }, { x + 16, y - 3 } }, { colour = entry.colour, size = entry.style == "dots" and 3 or 1.1, dash = entry.dash })
+      self:add(
+        entry.style == "dots" and "dots" or "line",
+        entry.style == "dots" and { { x + 10, y - 3 } } or { { x, y - 3 }, { x + 16, y - 3 } },
+        { colour = entry.colour, size = entry.style == "dots" and 3 or 1.1, dash = entry.dash }
+      )
     end
     write(self, entry.label, x + 20, y)
   end
@@ -173,7 +189,8 @@ return function(spec)
   local aspect = span(spec.y) / span(spec.x)
   aspect = spec.equal and aspect > 0.04 and aspect < 10 and aspect or 0.62
   local rough_height = math.min(0.7 * width * aspect, 0.85 * width)
-  self.y_ticks, self.bar_ticks = scale.ticks(spec.y.range, rough_height / 36), spec.bar and scale.ticks(spec.bar.range, rough_height / 30)
+  self.y_ticks, self.bar_ticks =
+    scale.ticks(spec.y.range, rough_height / 36), spec.bar and scale.ticks(spec.bar.range, rough_height / 30)
   local left = GAP + LINE + GAP + widest(self.y_ticks) + TICK + 2
   local right = spec.bar and math.max(3 * GAP + BAR + TICK + 4 + widest(self.bar_ticks) + LINE + GAP, 58) or 4 * GAP
   local top = 2 * GAP + (spec.title and LINE + 2 or 0)

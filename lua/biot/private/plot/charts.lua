@@ -18,7 +18,8 @@ local function thin(points)
     return points
   end
   local count = math.floor(#points / stretch)
-  local heights, starts = points:slice({ 1, count * stretch }, 2):reshape(count, stretch), (array.range(count) - 1) * stretch
+  local heights, starts =
+    points:slice({ 1, count * stretch }, 2):reshape(count, stretch), (array.range(count) - 1) * stretch
   local kept = array.concatenate({ heights:argmin(2):maximum(1), heights:argmax(2):maximum(1) })
   kept = kept:isnan():where(1, kept) + array.concatenate({ starts, starts })
   return points[array.concatenate({ { 1 }, kept:sort(), array.range(count * stretch + 1, #points) })]
@@ -32,7 +33,11 @@ local function band(series)
   for run = 1, #changes, 2 do
     local rows = { changes[run], changes[run + 1] - 1 }
     local x, y, half = series.x:slice(rows), series.y:slice(rows), series.error:slice(rows)
-    parts[#parts + 1] = array.concatenate({ thin(array.stack({ x, y + half }, 2)), thin(array.stack({ x, y - half }, 2)):flip(), { { 0 / 0, 0 / 0 } } })
+    parts[#parts + 1] = array.concatenate({
+      thin(array.stack({ x, y + half }, 2)),
+      thin(array.stack({ x, y - half }, 2)):flip(),
+      { { 0 / 0, 0 / 0 } },
+    })
   end
   return array.concatenate(parts)
 end
@@ -40,12 +45,22 @@ end
 local function prepare(series, given, units)
   local x = series.x or given.x or array.range(series.y.size)
   if series.y.rank ~= 1 or x.size ~= #series.y then
-    errors.fail("each y must be a vector as long as its x, not %s against %d", table.concat(series.y.shape, " x "), x.size)
+    errors.fail(
+      "each y must be a vector as long as its x, not %s against %d",
+      table.concat(series.y.shape, " x "),
+      x.size
+    )
   end
   units.x, units.y = units.x or common.axis_units(x, given.x_units), units.y or series.y.units
-  local shown = { x = common.shown(x:flatten(), units.x), y = common.shown(series.y, units.y), label = series.label, style = series.style }
+  local shown = {
+    x = common.shown(x:flatten(), units.x),
+    y = common.shown(series.y, units.y),
+    label = series.label,
+    style = series.style,
+  }
   if series.error then
-    local upper = series.y + (series.error.units and series.y.units and series.error:to(series.y.units) or series.error):abs()
+    local upper = series.y
+      + (series.error.units and series.y.units and series.error:to(series.y.units) or series.error):abs()
     upper.units = series.y.units
     shown.error = common.shown(upper, units.y) - shown.y
   end
@@ -56,12 +71,24 @@ local function draw_series(axes, series, colour)
   local points = array.stack({ series.x, series.y }, 2)
   if series.error and series.style == "dots" then
     local ends = array.stack({ series.x, series.y - series.error, series.x, series.y + series.error }, 2)
-    axes:add("segments", axes:place(ends[ends:isfinite():all(2)]:reshape(-1, 2)), { colour = colours.ink(colour), size = 0.6 })
+    axes:add(
+      "segments",
+      axes:place(ends[ends:isfinite():all(2)]:reshape(-1, 2)),
+      { colour = colours.ink(colour), size = 0.6 }
+    )
   elseif series.error then
     axes:add("area", axes:place(band(series)), { colour = colours.ink(colour, 0.22) })
   end
-  local style = { colour = colours.ink(colour), size = series.style == "dots" and 3 or 1.1, dash = series.style == "dashed" and 3.5 or nil }
-  axes:add(series.style == "dots" and "dots" or "line", axes:place(series.style == "dots" and points or thin(points)), style)
+  local style = {
+    colour = colours.ink(colour),
+    size = series.style == "dots" and 3 or 1.1,
+    dash = series.style == "dashed" and 3.5 or nil,
+  }
+  axes:add(
+    series.style == "dots" and "dots" or "line",
+    axes:place(series.style == "dots" and points or thin(points)),
+    style
+  )
 end
 
 ---@param given table the checked options, with `series`
@@ -71,12 +98,22 @@ function charts.lines(given)
   local all = text.map(given.series, function(series, index)
     series = prepare(series, given, units)
     series.colour = colours.series[(index - 1) % #colours.series + 1]
-    xs[index], ys[index] = series.x, array.concatenate({ series.y, series.y + (series.error or 0), series.y - (series.error or 0) })
-    legend[#legend + 1] = series.label and { label = series.label, colour = colours.ink(series.colour), style = series.style, dash = series.style == "dashed" and 3.5 or nil }
+    xs[index], ys[index] =
+      series.x, array.concatenate({ series.y, series.y + (series.error or 0), series.y - (series.error or 0) })
+    legend[#legend + 1] = series.label
+      and {
+        label = series.label,
+        colour = colours.ink(series.colour),
+        style = series.style,
+        dash = series.style == "dashed" and 3.5 or nil,
+      }
     return series
   end)
   local across = { range = common.extent(array.concatenate(xs), 0.02), title = scale.title(given.x_label, units.x) }
-  local up = { range = given.range and scale.range(given.range[1], given.range[2]) or common.extent(array.concatenate(ys), 0.05), title = scale.title(given.label, units.y) }
+  local up = {
+    range = given.range and scale.range(given.range[1], given.range[2]) or common.extent(array.concatenate(ys), 0.05),
+    title = scale.title(given.label, units.y),
+  }
   local axes = new_axes({ x = across, y = up, legend = legend, width = given.width, title = given.title })
   for _, series in ipairs(all) do
     draw_series(axes, series, series.colour)
@@ -90,7 +127,12 @@ function charts.histogram(given)
   local values = common.shown(given.values, given.units)
   local counted = array.histogram({ values = values, bins = given.bins, range = given.range })
   local across = { range = common.extent(counted.edges, 0.02), title = scale.title(given.label, values.units) }
-  local axes = new_axes({ x = across, y = { range = { 0, 1.05 * math.max(counted.counts:max(), 1) }, title = "count" }, width = given.width, title = given.title })
+  local axes = new_axes({
+    x = across,
+    y = { range = { 0, 1.05 * math.max(counted.counts:max(), 1) }, title = "count" },
+    width = given.width,
+    title = given.title,
+  })
   local heights = array.concatenate({ { 0 }, array.stack({ counted.counts, counted.counts }, 2):flatten(), { 0 } })
   local steps = axes:place(array.stack({ array.stack({ counted.edges, counted.edges }, 2):flatten(), heights }, 2))
   axes:add("area", steps, { colour = colours.ink(colours.series[1], 0.55) })

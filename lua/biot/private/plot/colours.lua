@@ -20,13 +20,31 @@ local SCALES = {
 colours.names = { "heat", "water", "diverging", "grey" }
 
 ---Okabe and Ito's colours, which readers with a colour deficiency can tell apart.
-colours.series = { { 0, 114, 178 }, { 213, 94, 0 }, { 0, 158, 115 }, { 204, 121, 167 }, { 230, 159, 0 }, { 86, 180, 233 }, { 0, 0, 0 }, { 240, 228, 66 } }
+colours.series = {
+  { 0, 114, 178 },
+  { 213, 94, 0 },
+  { 0, 158, 115 },
+  { 204, 121, 167 },
+  { 230, 159, 0 },
+  { 86, 180, 233 },
+  { 0, 0, 0 },
+  { 240, 228, 66 },
+}
 
-local TO_CONES = { { 1, 1, 1 }, { 0.3963377774, -0.1055613458, -0.0894841775 }, { 0.2158037573, -0.0638541728, -1.2914855480 } }
-local TO_RGB = { { 4.0767416621, -1.2684380046, -0.0041960863 }, { -3.3077115913, 2.6097574011, -0.7034186147 }, { 0.2309699292, -0.3413193965, 1.7076147010 } }
+local TO_CONES =
+  { { 1, 1, 1 }, { 0.3963377774, -0.1055613458, -0.0894841775 }, { 0.2158037573, -0.0638541728, -1.2914855480 } }
+local TO_RGB = {
+  { 4.0767416621, -1.2684380046, -0.0041960863 },
+  { -3.3077115913, 2.6097574011, -0.7034186147 },
+  { 0.2309699292, -0.3413193965, 1.7076147010 },
+}
 
 local function even_steps(scale, count)
-  local path = array.interpolate({ x = array.range(#scale), y = { require("biot.private.text").unpack(scale) }, at = array.linspace(1, #scale, 200) })
+  local path = array.interpolate({
+    x = array.range(#scale),
+    y = { require("biot.private.text").unpack(scale) },
+    at = array.linspace(1, #scale, 200),
+  })
   local chroma, hue = path:slice(":", 2), path:slice(":", 3)
   local lab = array.stack({ path:slice(":", 1), chroma * hue:cos(), chroma * hue:sin() }, 2)
   local travelled = array.concatenate({ { 0 }, ((lab:diff() ^ 2):sum(2):sqrt() + 1e-9):cumsum() })
@@ -42,7 +60,10 @@ end
 ---@return biot.Array # (count + 1) x 4 of u8; the last row is for no data
 function colours.palette(name, count)
   local linear = (even_steps(SCALES[name], count or STEPS):matmul(TO_CONES) ^ 3):matmul(TO_RGB):clip(0, 1)
-  return with_opacity(255 * linear:le(0.0031308):where(12.92 * linear, 1.055 * linear ^ (1 / 2.4) - 0.055), SCALES[name].none)
+  return with_opacity(
+    255 * linear:le(0.0031308):where(12.92 * linear, 1.055 * linear ^ (1 / 2.4) - 0.055),
+    SCALES[name].none
+  )
 end
 
 ---A palette of unrelated colours, of which the first is pale.

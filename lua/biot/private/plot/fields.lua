@@ -30,7 +30,8 @@ fields.OPTIONS = schema.combine(common.OPTIONS, {
 
 ---All values, unless a few outliers would take up much of the scale.
 local function default_range(finite, centred)
-  local sample = #finite > RANGE_SAMPLE and finite:slice({ 1, -1, 2 * math.floor(#finite / RANGE_SAMPLE) + 1 }) or finite
+  local sample = #finite > RANGE_SAMPLE and finite:slice({ 1, -1, 2 * math.floor(#finite / RANGE_SAMPLE) + 1 })
+    or finite
   local low, high = sample:quantile(0.005), sample:quantile(0.995)
   local slack = high > low and #finite > 400 and (high - low) / 10 or math.huge
   low, high = finite:min() < low - slack and low or finite:min(), finite:max() > high + slack and high or finite:max()
@@ -58,9 +59,11 @@ end
 
 local function colour_bar(given, values)
   local finite = common.finite(values)
-  local range = given.range and scale.range(given.range[1], given.range[2]) or default_range(finite, given.colours == "diverging")
+  local range = given.range and scale.range(given.range[1], given.range[2])
+    or default_range(finite, given.colours == "diverging")
   local bar = { range = range, title = scale.title(given.label, values.units), has_none = values:count() < values.size }
-  bar.above, bar.below, bar.levels = values:max() > range[2], values:min() < range[1], choose_levels(given.contours, range)
+  bar.above, bar.below, bar.levels =
+    values:max() > range[2], values:min() < range[1], choose_levels(given.contours, range)
   bar.palette = colours.palette(given.colours, given.filled and 2048 or nil)
   bar.palette = given.filled and banded(bar.palette, range, bar.levels) or bar.palette
   return bar
@@ -91,13 +94,18 @@ local function map_axis(centres, count, name)
   local even = steps:max() - steps:min() <= 1e-3 * math.abs(steps[1])
   local pixels = math.min(even and count or math.max(4 * count, 1200), MOST_PIXELS_ALONG)
   local at, order = (array.range(pixels) - 0.5) / pixels * (edges[2] - edges[1]) + edges[1], centres:argsort()
-  return { range = edges, picks = array.interpolate({ x = centres[order], y = order, at = at, outside = "hold" }):round() }
+  return {
+    range = edges,
+    picks = array.interpolate({ x = centres[order], y = order, at = at, outside = "hold" }):round(),
+  }
 end
 
 local function category_key(names, values)
   local palette, legend = colours.categories(#names), {}
   for index, name in ipairs(names) do
-    legend[#legend + 1] = values:eq(index - 1):any() and { label = name, colour = colours.ink(palette[index]), style = "area" } or nil
+    legend[#legend + 1] = values:eq(index - 1):any()
+        and { label = name, colour = colours.ink(palette[index]), style = "area" }
+      or nil
   end
   return { palette = palette, range = { -0.5, #names - 0.5 } }, legend
 end
@@ -114,14 +122,22 @@ function fields.map(given)
   local values = common.shown(given.values, given.units)
   local is_photograph = values.rank == 3 and values.shape[3] == 3
   if values.rank ~= 2 and not is_photograph or values.size == 0 then
-    errors.fail("a map's values must be rows x cols, not %s; pick one frame of a stack", table.concat(values.shape, " x "))
+    errors.fail(
+      "a map's values must be rows x cols, not %s; pick one frame of a stack",
+      table.concat(values.shape, " x ")
+    )
   end
   local x, y = given.x or array.range(values.shape[2]), given.y or array.range(values.shape[1])
-  local x_units = given.x and common.axis_units(x.units == y.units and array.concatenate({ x:flatten(), y:flatten() }) or x, given.x_units) or not given.x and "px" or nil
+  local x_units = given.x
+      and common.axis_units(x.units == y.units and array.concatenate({ x:flatten(), y:flatten() }) or x, given.x_units)
+    or not given.x and "px"
+    or nil
   local y_units = not given.y and "px" or given.x and y.units == x.units and x_units or common.axis_units(y)
   x, y = common.shown(x, x_units), common.shown(y, y_units)
   local across, up = map_axis(x, values.shape[2], "x"), map_axis(y, values.shape[1], "y")
-  across.title, up.title = scale.title(given.x_label or given.x and "x" or "u", x_units), scale.title(given.y_label or given.y and "y" or "v", y_units)
+  across.title, up.title =
+    scale.title(given.x_label or given.x and "x" or "u", x_units),
+    scale.title(given.y_label or given.y and "y" or "v", y_units)
   -- Rows run down the page, as in the picture, unless they have coordinates.
   up.range, up.picks = given.y and up.range or { up.range[2], up.range[1] }, given.y and up.picks:flip() or up.picks
   local key, legend = nil, nil
@@ -129,17 +145,44 @@ function fields.map(given)
     key, legend = category_key(given.categories, values)
   end
   local bar = not (key or is_photograph) and colour_bar(given, values) or nil
-  local axes = new_axes({ x = across, y = up, bar = bar, legend = legend, equal = x_units == y_units, width = given.width, title = given.title })
+  local axes = new_axes({
+    x = across,
+    y = up,
+    bar = bar,
+    legend = legend,
+    equal = x_units == y_units,
+    width = given.width,
+    title = given.title,
+  })
   local pixels = values:take(up.picks, 1):take(across.picks, 2)
   if given.filled then
-    local places = array.stack({ array.meshgrid(array.linspace(across.range[1], across.range[2], 1000), array.linspace(up.range[2], up.range[1], 1000)) }, -1)
+    local places = array.stack({
+      array.meshgrid(
+        array.linspace(across.range[1], across.range[2], 1000),
+        array.linspace(up.range[2], up.range[1], 1000)
+      ),
+    }, -1)
     for axis, centres in ipairs({ x, y }) do
-      places:set(":", ":", axis, array.interpolate({ x = centres:sort(), y = centres:argsort(), at = places:slice(":", ":", axis), outside = "hold" }))
+      places:set(
+        ":",
+        ":",
+        axis,
+        array.interpolate({
+          x = centres:sort(),
+          y = centres:argsort(),
+          at = places:slice(":", ":", axis),
+          outside = "hold",
+        })
+      )
     end
     pixels = core.image_sample(values, places)
   end
   key = key or bar
-  axes:add("image", key and core.field_colour(pixels, key.range[1], key.range[2], key.palette) or photograph(pixels), { box = axes.box })
+  axes:add(
+    "image",
+    key and core.field_colour(pixels, key.range[1], key.range[2], key.palette) or photograph(pixels),
+    { box = axes.box }
+  )
   draw_overlays(axes, given, bar, function(level)
     return core.contour_grid(x, y, values, level)
   end, x_units)
@@ -159,13 +202,26 @@ function fields.mesh(given)
   end
   local points = mesh.points:slice(":", { 1, 2 })
   points = common.shown(points, common.axis_units(points, given.x_units))
-  local across = { range = common.extent(points:slice(":", 1), 0.03), title = scale.title(given.x_label or "x", points.units) }
-  local up = { range = common.extent(points:slice(":", 2), 0.03), title = scale.title(given.y_label or "y", points.units) }
+  local across =
+    { range = common.extent(points:slice(":", 1), 0.03), title = scale.title(given.x_label or "x", points.units) }
+  local up =
+    { range = common.extent(points:slice(":", 2), 0.03), title = scale.title(given.y_label or "y", points.units) }
   local bar = colour_bar(given, values)
   local axes = new_axes({ x = across, y = up, bar = bar, equal = true, width = given.width, title = given.title })
   local box = { across.range[1], across.range[2], up.range[2], up.range[1] }
-  local raster, covered = core.field_raster(points, mesh.cells, values, box, math.ceil(axes.box[4] / 72 * RASTER_DPI), math.ceil(axes.box[3] / 72 * RASTER_DPI))
-  axes:add("image", core.field_colour(raster, bar.range[1], bar.range[2], bar.palette):set(":", ":", 4, covered * 255), { box = axes.box })
+  local raster, covered = core.field_raster(
+    points,
+    mesh.cells,
+    values,
+    box,
+    math.ceil(axes.box[4] / 72 * RASTER_DPI),
+    math.ceil(axes.box[3] / 72 * RASTER_DPI)
+  )
+  axes:add(
+    "image",
+    core.field_colour(raster, bar.range[1], bar.range[2], bar.palette):set(":", ":", 4, covered * 255),
+    { box = axes.box }
+  )
   if given.edges then
     axes:add("segments", axes:place(edge_segments(points, mesh.cells)), { size = 0.15, colour = { 0, 0, 0, 0.6 } })
   end

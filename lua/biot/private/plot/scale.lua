@@ -9,9 +9,13 @@ local SUPERSCRIPTS = { ["2"] = "²", ["3"] = "³" }
 ---@param unit string
 ---@return string
 function scale.pretty_unit(unit)
-  unit = unit:gsub("deg([CF])", "°%1"):gsub("^deg$", "°"):gsub("^u(%a)", "µ%1"):gsub("(%a)([23])%f[^%d.]", function(letter, power)
-    return letter .. SUPERSCRIPTS[power]
-  end)
+  unit = unit
+    :gsub("deg([CF])", "°%1")
+    :gsub("^deg$", "°")
+    :gsub("^u(%a)", "µ%1")
+    :gsub("(%a)([23])%f[^%d.]", function(letter, power)
+      return letter .. SUPERSCRIPTS[power]
+    end)
   local above, below = unit:match("^([^/]*)/([^/]*/.*)$")
   return above and above .. "/(" .. below:gsub("/", " ") .. ")" or unit
 end
@@ -54,9 +58,14 @@ function scale.ticks(range, wanted)
     if value > high + 1e-9 * step then
       break
     end
-    local label = (size >= 1e6 or size < 1e-3) and ("%.12g"):format(value):gsub("^(%-?%d%d%d%d%d%d+)$", function(digits)
-      return ("%.12e"):format(tonumber(digits)):gsub("%.?0*e", "e")
-    end):gsub("e%+?(%-?)0*", "e%1") or ("%." .. decimals .. "f"):format(value)
+    local label = (size >= 1e6 or size < 1e-3)
+        and ("%.12g")
+          :format(value)
+          :gsub("^(%-?%d%d%d%d%d%d+)$", function(digits)
+            return ("%.12e"):format(tonumber(digits)):gsub("%.?0*e", "e")
+          end)
+          :gsub("e%+?(%-?)0*", "e%1")
+      or ("%." .. decimals .. "f"):format(value)
     ticks[#ticks + 1] = { value = value, label = (label:gsub("^%-(0%.?0*)$", "%1"):gsub("%-", "−")) }
   end
   return ticks

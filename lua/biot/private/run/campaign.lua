@@ -13,12 +13,17 @@ local MOST_BYTES = 4 * 2 ^ 20
 local function evaluate(source, name)
   local guard = core.read(core.root .. "/lua/biot/private/run/sandbox.lua")
   local ok, value = errors.try(core.evaluate, guard, source, "campaign")
-  return ok, ok and value or not ok and name .. (value:match("^campaign(:%d+: .*)") or ": " .. value:gsub("^sandbox:%d+: ", "")) or nil
+  return ok,
+    ok and value
+      or not ok and name .. (value:match("^campaign(:%d+: .*)") or ": " .. value:gsub("^sandbox:%d+: ", ""))
+      or nil
 end
 
 ---A setting's value is Lua if it looks like that, and else text, so that "5 mm" needs no inner quotes.
 local function setting_value(key, source)
-  if not (source:find("^%s*[{\"']") or tonumber(source) or source == "true" or source == "false" or source == "nil") then
+  if
+    not (source:find("^%s*[{\"']") or tonumber(source) or source == "true" or source == "false" or source == "nil")
+  then
     return source
   end
   local ok, boxed = evaluate("return { " .. source .. "\n}", "--set " .. key)
@@ -57,7 +62,11 @@ local function complain(path, problems, lines, overridden)
     local place = line_of(problem.key, overridden) and "--set" or path .. (problem.line and ":" .. problem.line or "")
     return ("%s: %s: %s"):format(place, problem.key, problem.message)
   end)
-  errors.fail("%s", #messages == 1 and messages[1] or ("%d mistakes in the campaign:\n  %s"):format(#messages, table.concat(messages, "\n  ")))
+  errors.fail(
+    "%s",
+    #messages == 1 and messages[1]
+      or ("%d mistakes in the campaign:\n  %s"):format(#messages, table.concat(messages, "\n  "))
+  )
 end
 
 local function read_source(path)
@@ -69,8 +78,11 @@ local function read_source(path)
 end
 
 local function hint_for(source)
-  local typographic = source:find("\226\128[\152\153\156\157\158]") and "; the file has typographic quotes, but Lua needs straight ones"
-  return typographic or source:find("\194\160") and "; the file has no-break spaces, which Lua does not take for blanks" or ""
+  local typographic = source:find("\226\128[\152\153\156\157\158]")
+    and "; the file has typographic quotes, but Lua needs straight ones"
+  return typographic
+    or source:find("\194\160") and "; the file has no-break spaces, which Lua does not take for blanks"
+    or ""
 end
 
 ---@class biot.private.Campaign
@@ -89,7 +101,11 @@ function campaign.load(path, recipe, settings)
   local source, bytes = read_source(path)
   local scanned = keys.scan(source)
   if scanned.backslash then
-    errors.fail('%s:%d: a backslash in quotes starts an escape code; write paths with /, as in "data/run.avi"', path, scanned.backslash)
+    errors.fail(
+      '%s:%d: a backslash in quotes starts an escape code; write paths with /, as in "data/run.avi"',
+      path,
+      scanned.backslash
+    )
   end
   local ok, given = evaluate(source, path)
   if not ok then

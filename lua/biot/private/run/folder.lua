@@ -30,7 +30,11 @@ local function earlier_files(place)
   local ok, manifest = errors.try(function()
     return json.decode(core.read(place .. "/manifest.json", 0, 2 ^ 26))
   end)
-  return ok and type(manifest) == "table" and manifest.format_version and type(manifest.files) == "table" and manifest.files
+  return ok
+    and type(manifest) == "table"
+    and manifest.format_version
+    and type(manifest.files) == "table"
+    and manifest.files
 end
 
 ---Fails unless `place` is free, empty, or holds only what an earlier run wrote.
@@ -42,11 +46,21 @@ function folder.check(place)
   elseif not kind or #core.list(place) == 0 then
     return
   end
-  local written = earlier_files(place) or errors.fail("%s: this folder is not the result of a run, so it will not be replaced; choose another -o", place)
+  local written = earlier_files(place)
+    or errors.fail("%s: this folder is not the result of a run, so it will not be replaced; choose another -o", place)
   for _, name in ipairs(folder.files(place)) do
     local path = place .. "/" .. name
-    if name ~= "manifest.json" and name ~= "figures/" and not (written[name] and core.stat(path, true) == "file" and core.sha256(path) == written[name]) then
-      errors.fail("%s: %s was %s since the run that wrote this folder, so it will not be replaced; move that away, or choose another -o", place, name, written[name] and "changed" or "added")
+    if
+      name ~= "manifest.json"
+      and name ~= "figures/"
+      and not (written[name] and core.stat(path, true) == "file" and core.sha256(path) == written[name])
+    then
+      errors.fail(
+        "%s: %s was %s since the run that wrote this folder, so it will not be replaced; move that away, or choose another -o",
+        place,
+        name,
+        written[name] and "changed" or "added"
+      )
     end
   end
 end

@@ -18,21 +18,28 @@ end
 local function next_token(source, at, line, found)
   local level = source:match("^%-%-%[(=*)%[", at) or source:match("^%[(=*)%[", at)
   if level then
-    return source:sub(at, at) == "[" and "string", (select(2, source:find("]" .. level .. "]", at, true)) or #source) + 1
+    return source:sub(at, at) == "[" and "string",
+      (select(2, source:find("]" .. level .. "]", at, true)) or #source) + 1
   end
   local after = source:match("^%-%-[^\n]*()", at) or source:match("^%s+()", at)
   local quote = source:match("^[\"']", at)
   if after or quote then
     return quote and "string" or false, after or skip_string(source, at, quote, line, found)
   end
-  local token = source:match("^%d[%w.]*", at) or source:match("^[%w_]+", at) or source:match("^[=~<>]=", at) or source:sub(at, at)
+  local token = source:match("^%d[%w.]*", at)
+    or source:match("^[%w_]+", at)
+    or source:match("^[=~<>]=", at)
+    or source:sub(at, at)
   return token, at + #token
 end
 
 local function note_key(table_now, key, line, found)
   local path = (table_now.path == "" and "" or table_now.path .. ".") .. key
   if table_now.seen[key] then
-    table.insert(found.problems, { key = path, line = line, message = "given twice, first on line " .. table_now.seen[key] })
+    table.insert(
+      found.problems,
+      { key = path, line = line, message = "given twice, first on line " .. table_now.seen[key] }
+    )
   end
   table_now.seen[key], table_now.current, found.lines[path] = line, path, line
 end
@@ -46,7 +53,8 @@ function keys.scan(source)
     local table_now = open[#open]
     if token == "{" then
       local path = not table_now and "" or table_now.current or ("%s[%d]"):format(table_now.path, table_now.items)
-      open[#open + 1], found.lines[path] = { path = path, seen = {}, items = 1 }, found.lines[path] or path ~= "" and line or nil
+      open[#open + 1], found.lines[path] =
+        { path = path, seen = {}, items = 1 }, found.lines[path] or path ~= "" and line or nil
     elseif token == "}" then
       open[#open] = nil
     elseif table_now and token == "=" and previous:find("^[%a_]") then

@@ -42,23 +42,39 @@ end
 ---Stores a result.
 ---@param options biot.SaveOptions
 function Output:save(options)
-  local given = schema.arguments("save", options, { { "name", type = "text" }, { "value", type = "array" }, { "units", type = "text", optional = true }, { "label", type = "text", optional = true }, section("result") })
+  local given = schema.arguments("save", options, {
+    { "name", type = "text" },
+    { "value", type = "array" },
+    { "units", type = "text", optional = true },
+    { "label", type = "text", optional = true },
+    section("result"),
+  })
   local carried = given.value.units
-  given.units = given.units or carried or errors.fail("the result '%s' needs its `units`; write \"1\" if it has none", given.name)
+  given.units = given.units
+    or carried
+    or errors.fail("the result '%s' needs its `units`; write \"1\" if it has none", given.name)
   if carried and carried ~= given.units and dimensions.find(carried) then
     given.value = errors.about("the result '" .. given.name .. "'", given.value.to, given.value, given.units)
   end
   given.value = given.value:copy()
   add(self.results, given)
   if given.value.rank == 0 and given.label then
-    table.insert(self.blocks, { kind = "number", section = given.section, label = given.label, value = given.value:get(), units = given.units })
+    table.insert(
+      self.blocks,
+      { kind = "number", section = given.section, label = given.label, value = given.value:get(), units = given.units }
+    )
   end
 end
 
 ---Shows a figure in the report, and writes it to figures/NAME as PNG, SVG and PDF.
 ---@param options { name: string, figure: biot.Figure, caption: string?, section: string? } section defaults to "maps"
 function Output:figure(options)
-  local given = schema.arguments("figure", options, { { "name", type = "text" }, { "figure", type = "any" }, { "caption", type = "text", default = "" }, section("maps") })
+  local given = schema.arguments("figure", options, {
+    { "name", type = "text" },
+    { "figure", type = "any" },
+    { "caption", type = "text", default = "" },
+    section("maps"),
+  })
   if getmetatable(given.figure) ~= figure.class then
     errors.fail("figure: `figure` must come from biot.plot")
   end
@@ -84,7 +100,15 @@ end
 ---Stores a result for each pixel, and shows it as a map.
 ---@param options biot.SaveMapOptions
 function Output:map(options)
-  local given = schema.arguments("map", options, { { "name", type = "text" }, { "value", type = "array" }, { "label", type = "text" }, { "units", type = "text", optional = true }, { "grid", type = "any", optional = true }, { "caption", type = "text", optional = true }, section("maps") })
+  local given = schema.arguments("map", options, {
+    { "name", type = "text" },
+    { "value", type = "array" },
+    { "label", type = "text" },
+    { "units", type = "text", optional = true },
+    { "grid", type = "any", optional = true },
+    { "caption", type = "text", optional = true },
+    section("maps"),
+  })
   self:save({ name = given.name, value = given.value, units = given.units, label = given.label })
   local saved, grid = self.results[given.name], given.grid
   if grid and not self.results.x then
@@ -92,15 +116,30 @@ function Output:map(options)
     self:save({ name = "y", value = grid.y })
   end
   if grid then
-    self:save({ name = given.name .. "_wall", value = grid:sample(saved.value), units = saved.units, label = given.label })
+    self:save({
+      name = given.name .. "_wall",
+      value = grid:sample(saved.value),
+      units = saved.units,
+      label = given.label,
+    })
   end
-  self:figure({ name = given.name, figure = map_of(saved.value, grid, { label = given.label, units = saved.units }), caption = given.caption, section = given.section })
+  self:figure({
+    name = given.name,
+    figure = map_of(saved.value, grid, { label = given.label, units = saved.units }),
+    caption = given.caption,
+    section = given.section,
+  })
 end
 
 ---Adds a table to the report. Its cells are text or numbers.
 ---@param options { title: string, columns: string[], rows: any[][], section: string? } section defaults to "checks"
 function Output:table(options)
-  local given = schema.arguments("table", options, { { "title", type = "text" }, { "columns", type = "list", of = { type = "text" } }, { "rows", type = "list", of = { type = "list", of = { type = "any" } } }, section("checks") })
+  local given = schema.arguments("table", options, {
+    { "title", type = "text" },
+    { "columns", type = "list", of = { type = "text" } },
+    { "rows", type = "list", of = { type = "list", of = { type = "any" } } },
+    section("checks"),
+  })
   given.kind = "table"
   table.insert(self.blocks, given)
 end
@@ -109,7 +148,11 @@ end
 ---@param markdown string
 ---@param where? string the section; default "result"
 function Output:text(markdown, where)
-  local given = schema.arguments("text", { markdown = markdown, section = where }, { { "markdown", type = "text" }, section("result") })
+  local given = schema.arguments(
+    "text",
+    { markdown = markdown, section = where },
+    { { "markdown", type = "text" }, section("result") }
+  )
   table.insert(self.blocks, { kind = "text", section = given.section, html = core.markdown(given.markdown) })
 end
 
@@ -124,7 +167,11 @@ function Output:flags(name, flags)
     counts[reason], meanings[code + 1] = count, code .. " = " .. reason
   end
   self:save({ name = name, value = flags.codes, units = "1", label = table.concat(meanings, "; ") })
-  self:table({ title = "Points with and without a result", columns = { "State", "Code", "Points", "Share, %" }, rows = rows })
+  self:table({
+    title = "Points with and without a result",
+    columns = { "State", "Code", "Points", "Share, %" },
+    rows = rows,
+  })
   self.counts[name] = counts
   if flags.codes.rank == 2 then
     local picture = map_of(flags.codes, nil, { categories = { "sound", text.unpack(flags.reasons) } })
@@ -135,26 +182,56 @@ end
 local function tabulate_budget(self, result, budget)
   local function row(label, effect, share)
     local size = core.map("abs", effect)
-    return { label, size:median(), 100 * core.map("abs", size / result.value):median(), share and 100 * core.array(share):median() or "" }
+    return {
+      label,
+      size:median(),
+      100 * core.map("abs", size / result.value):median(),
+      share and 100 * core.array(share):median() or "",
+    }
   end
   local rows = text.map(budget.inputs, function(input)
     return row(input.name:gsub("_", " "), input.effect, input.share)
   end)
   rows[#rows + 1], rows[#rows + 2] = row("root-sum-square", budget.rss), row("worst case", budget.worst)
   local unit = require("biot.private.plot.scale").pretty_unit(result.units)
-  self:table({ section = "uncertainty", title = ("Budget of %s: medians over all points"):format(result.name), columns = { "Input", "Effect, " .. unit, "Effect, %", "Share of variance, %" }, rows = rows })
-  self:save({ name = result.name .. "_relative_uncertainty", value = rows[#rows - 1][3], units = "%", label = "Median uncertainty of " .. result.name })
+  self:table({
+    section = "uncertainty",
+    title = ("Budget of %s: medians over all points"):format(result.name),
+    columns = { "Input", "Effect, " .. unit, "Effect, %", "Share of variance, %" },
+    rows = rows,
+  })
+  self:save({
+    name = result.name .. "_relative_uncertainty",
+    value = rows[#rows - 1][3],
+    units = "%",
+    label = "Median uncertainty of " .. result.name,
+  })
 end
 
 local function map_budget(self, result, budget, grid)
   local function show(suffix, percent, options, caption)
     options.units, options.colours = "%", "water"
-    self:figure({ name = result.name .. suffix, figure = map_of(percent, grid, options), section = "uncertainty", caption = caption })
+    self:figure({
+      name = result.name .. suffix,
+      figure = map_of(percent, grid, options),
+      section = "uncertainty",
+      caption = caption,
+    })
   end
-  show("_uncertainty", 100 * (budget.rss / result.value):abs(), { label = "Uncertainty of " .. result.name }, "Root-sum-square of all inputs.")
+  show(
+    "_uncertainty",
+    100 * (budget.rss / result.value):abs(),
+    { label = "Uncertainty of " .. result.name },
+    "Root-sum-square of all inputs."
+  )
   for _, input in ipairs(budget.inputs) do
     local words = input.name:gsub("_", " ")
-    show("_share_" .. input.name, 100 * input.share, { label = "Share of " .. words, range = { 0, 100 } }, ("The %s's share of the variance."):format(words))
+    show(
+      "_share_" .. input.name,
+      100 * input.share,
+      { label = "Share of " .. words, range = { 0, 100 } },
+      ("The %s's share of the variance."):format(words)
+    )
   end
 end
 
@@ -162,7 +239,11 @@ end
 ---input, NAME_share_INPUT. The report gets their medians and, for a map, their maps.
 ---@param options { name: string, budget: biot.Budget, grid: biot.Grid? } with a grid, NAME_wall_uncertainty is stored too
 function Output:budget(options)
-  local given = schema.arguments("budget", options, { { "name", type = "text" }, { "budget", type = "any" }, { "grid", type = "any", optional = true } })
+  local given = schema.arguments(
+    "budget",
+    options,
+    { { "name", type = "text" }, { "budget", type = "any" }, { "grid", type = "any", optional = true } }
+  )
   local name, budget = given.name, given.budget
   local result = self.results[name] or errors.fail("save the result '%s' before its budget", name)
   self:save({ name = name .. "_uncertainty", value = budget.rss, units = result.units })

@@ -45,7 +45,10 @@ function recipes.load(name)
   local chunk, bytes = recipes.compile(path)
   local recipe = chunk()
   if type(recipe) ~= "table" or type(recipe.run) ~= "function" then
-    errors.fail("%s: a recipe file must end with: return biot.recipe({ name = ..., parameters = ..., run = ... })", path)
+    errors.fail(
+      "%s: a recipe file must end with: return biot.recipe({ name = ..., parameters = ..., run = ... })",
+      path
+    )
   end
   recipe = require("biot.recipe")(recipe)
   recipe.path, recipe.bytes = path, bytes

@@ -36,10 +36,20 @@ local function list_parameters(recipe, campaign)
     given = given == nil and field.default or given
     if given ~= nil or field.default ~= nil then
       used[key] = numeric and value or given or false
-      local si = numeric and (type(value) == "number" and text.number(value) or table.concat(text.map(value, function(item)
-        return text.number(item)
-      end), ", ")) .. (field.unit ~= "1" and " " .. field.unit or "") or ""
-      rows[#rows + 1] = { key, (type(given) == "string" and given or text.literal(given or false)) .. (look_up(campaign.given, key) == nil and " (default)" or ""), si }
+      local si = numeric
+          and (type(value) == "number" and text.number(value) or table.concat(
+            text.map(value, function(item)
+              return text.number(item)
+            end),
+            ", "
+          )) .. (field.unit ~= "1" and " " .. field.unit or "")
+        or ""
+      rows[#rows + 1] = {
+        key,
+        (type(given) == "string" and given or text.literal(given or false))
+          .. (look_up(campaign.given, key) == nil and " (default)" or ""),
+        si,
+      }
     end
   end)
   return used, rows
@@ -48,19 +58,27 @@ end
 local function list_inputs(campaign)
   local rows = {}
   local inputs = text.map(campaign.files, function(file, index)
-    local input = { key = file.key, path = file.name, bytes = select(2, core.stat(file.path)), sha256 = core.sha256(file.path) }
-    rows[math.min(index, MOST_FILES_SHOWN + 1)] = index <= MOST_FILES_SHOWN and { input.key, input.path, input.bytes, input.sha256 } or { "", "more in manifest.json", "", "" }
+    local input =
+      { key = file.key, path = file.name, bytes = select(2, core.stat(file.path)), sha256 = core.sha256(file.path) }
+    rows[math.min(index, MOST_FILES_SHOWN + 1)] = index <= MOST_FILES_SHOWN
+        and { input.key, input.path, input.bytes, input.sha256 }
+      or { "", "more in manifest.json", "", "" }
     return input
   end)
   return inputs, rows
 end
 
 local function write_results(path, results)
-  errors.about(path, require("biot.private.io.hdf5").write, path, text.map(results, function(result)
-    local entry = entries.of_array(result.name, result.value)
-    entry.attributes = { units = result.units, description = result.label }
-    return entry
-  end))
+  errors.about(
+    path,
+    require("biot.private.io.hdf5").write,
+    path,
+    text.map(results, function(result)
+      local entry = entries.of_array(result.name, result.value)
+      entry.attributes = { units = result.units, description = result.label }
+      return entry
+    end)
+  )
 end
 
 local function write_figures(place, figures)
@@ -75,7 +93,14 @@ local function write_figures(place, figures)
 end
 
 local function summarise(run)
-  local summary = { recipe = run.recipe.name, title = run.campaign.values.title, results = json.object({}), units = json.object({}), flags = json.object(run.out.counts), warnings = run.warnings }
+  local summary = {
+    recipe = run.recipe.name,
+    title = run.campaign.values.title,
+    results = json.object({}),
+    units = json.object({}),
+    flags = json.object(run.out.counts),
+    warnings = run.warnings,
+  }
   for _, result in ipairs(run.out.results) do
     if result.value.rank == 0 then
       summary.results[result.name], summary.units[result.name] = result.value:get(), result.units
@@ -99,17 +124,38 @@ function record.write(draft, run)
   local inputs, input_rows = list_inputs(campaign)
   out:table({ section = "inputs", title = "Campaign", columns = { "Key", "As given", "In SI" }, rows = parameter_rows })
   if #inputs > 0 then
-    out:table({ section = "inputs", title = "Files", columns = { "Key", "File", "Bytes", "SHA-256" }, rows = input_rows })
+    out:table({
+      section = "inputs",
+      title = "Files",
+      columns = { "Key", "File", "Bytes", "SHA-256" },
+      rows = input_rows,
+    })
   end
   write_results(draft .. "/results.h5", out.results)
   write_figures(draft .. "/figures", out.figures)
   core.write(draft .. "/recipe.lua", recipe.bytes)
   core.write(draft .. "/campaign.lua", campaign.bytes)
   core.write(draft .. "/summary.json", json.encode(summarise(run)) .. "\n")
-  local page = { title = campaign.values.title or recipe.name, subtitle = recipe.summary, warnings = run.warnings, blocks = out.blocks }
-  page.footer = ("Recipe %s, biot %s. The numbers are in results.h5, and what they came from in manifest.json."):format(recipe.name, core.version)
+  local page = {
+    title = campaign.values.title or recipe.name,
+    subtitle = recipe.summary,
+    warnings = run.warnings,
+    blocks = out.blocks,
+  }
+  page.footer = ("Recipe %s, biot %s. The numbers are in results.h5, and what they came from in manifest.json."):format(
+    recipe.name,
+    core.version
+  )
   core.write(draft .. "/report.html", report.html(page, draft))
-  local manifest = { format_version = FORMAT_VERSION, recipe = recipe.name, versions = versions(), parameters = parameters, settings = campaign.settings, inputs = inputs, files = {} }
+  local manifest = {
+    format_version = FORMAT_VERSION,
+    recipe = recipe.name,
+    versions = versions(),
+    parameters = parameters,
+    settings = campaign.settings,
+    inputs = inputs,
+    files = {},
+  }
   manifest.campaign = run.campaign_path or core.real_path(campaign.path)
   for _, name in ipairs(folder.files(draft)) do
     manifest.files[name] = name:sub(-1) ~= "/" and core.sha256(draft .. "/" .. name) or nil

@@ -5,7 +5,13 @@ local text = require("biot.private.text")
 
 local report = {}
 
-local SECTIONS = { { "result", "Result" }, { "maps", "Maps" }, { "uncertainty", "Uncertainty" }, { "checks", "Quality checks" }, { "inputs", "Inputs" } }
+local SECTIONS = {
+  { "result", "Result" },
+  { "maps", "Maps" },
+  { "uncertainty", "Uncertainty" },
+  { "checks", "Quality checks" },
+  { "inputs", "Inputs" },
+}
 local ENTITIES = { ["&"] = "&amp;", ["<"] = "&lt;", [">"] = "&gt;", ['"'] = "&quot;", ["'"] = "&#39;" }
 
 local function escape(words)
@@ -17,7 +23,12 @@ local function number(value)
 end
 
 local function tag(name, content, attributes)
-  return ("<%s%s>%s</%s>"):format(name, attributes and " " .. attributes or "", type(content) == "table" and table.concat(content, "\n") or content, name)
+  return ("<%s%s>%s</%s>"):format(
+    name,
+    attributes and " " .. attributes or "",
+    type(content) == "table" and table.concat(content, "\n") or content,
+    name
+  )
 end
 
 local render = {}
@@ -34,7 +45,10 @@ end
 function render.figure(block, folder)
   local picture = core.base64(core.read_array(("%s/figures/%s.png"):format(folder, block.name)))
   local image = ('<img alt="%s" src="data:image/png;base64,%s">'):format(escape(block.figure.description), picture)
-  return tag("figure", image .. tag("figcaption", escape(block.caption) .. " " .. tag("small", "figures/" .. block.name)))
+  return tag(
+    "figure",
+    image .. tag("figcaption", escape(block.caption) .. " " .. tag("small", "figures/" .. block.name))
+  )
 end
 
 function render.table(block)
@@ -47,14 +61,25 @@ function render.table(block)
     return true
   end)
   local function line(cells, name)
-    return tag("tr", table.concat(text.map(cells, function(cell, column)
-      return tag(name, type(cell) == "number" and number(cell) or escape(cell), numeric[column] and 'class="number"' or nil)
-    end)))
+    return tag(
+      "tr",
+      table.concat(text.map(cells, function(cell, column)
+        return tag(
+          name,
+          type(cell) == "number" and number(cell) or escape(cell),
+          numeric[column] and 'class="number"' or nil
+        )
+      end))
+    )
   end
   local body = text.map(block.rows, function(row)
     return line(row, "td")
   end)
-  return tag("div", tag("table", { tag("caption", escape(block.title)), tag("thead", line(block.columns, "th")), tag("tbody", body) }), 'class="scroll"')
+  return tag(
+    "div",
+    tag("table", { tag("caption", escape(block.title)), tag("thead", line(block.columns, "th")), tag("tbody", body) }),
+    'class="scroll"'
+  )
 end
 
 ---Numbers come first, then text and tables, then figures.
@@ -67,14 +92,16 @@ local function render_section(name, blocks, folder)
   end
   local figures = #groups.figure > 0 and tag("div", groups.figure, 'class="figures"') or ""
   local others = table.concat(groups.other, "\n")
-  return (#groups.number > 0 and tag("dl", groups.number, 'class="numbers"') or "") .. (name == "result" and figures .. others or others .. figures)
+  return (#groups.number > 0 and tag("dl", groups.number, 'class="numbers"') or "")
+    .. (name == "result" and figures .. others or others .. figures)
 end
 
 local function render_warnings(warnings)
   local items = text.map(warnings, function(warning)
     return tag("li", escape(warning))
   end)
-  return #items > 0 and tag("aside", { tag("h2", text.count(#items, "warning")), tag("ul", items) }, 'class="warnings"') or ""
+  return #items > 0 and tag("aside", { tag("h2", text.count(#items, "warning")), tag("ul", items) }, 'class="warnings"')
+    or ""
 end
 
 ---@param page { title: string, subtitle: string, footer: string, warnings: string[], blocks: table[] }

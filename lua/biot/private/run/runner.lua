@@ -38,12 +38,25 @@ end
 local function compare(out, rig)
   local failure
   for _, name in ipairs(text.keys(rig.truth)) do
-    local found = (out.results[name] or errors.fail("the rig knows the truth of '%s', but the recipe saves no such result", name)).value
+    local found = (out.results[name] or errors.fail(
+      "the rig knows the truth of '%s', but the recipe saves no such result",
+      name
+    )).value
     local percent = 100 * core.map("abs", found / rig.truth[name] - 1)
     local median = percent:median()
     out:save({ name = name .. "_truth", value = rig.truth[name], units = out.results[name].units })
-    out:save({ name = name .. "_error_median", value = median, units = "%", label = name .. " against the simulated truth, median" })
-    out:save({ name = name .. "_error_p95", value = percent:quantile(0.95), units = "%", label = name .. " against the simulated truth, 95th percentile" })
+    out:save({
+      name = name .. "_error_median",
+      value = median,
+      units = "%",
+      label = name .. " against the simulated truth, median",
+    })
+    out:save({
+      name = name .. "_error_p95",
+      value = percent:quantile(0.95),
+      units = "%",
+      label = name .. " against the simulated truth, 95th percentile",
+    })
     if not (median <= 100 * (rig.tolerance or math.huge)) then
       failure = ("%s misses the simulated truth by %.2f %% at the median"):format(name, median)
     end

@@ -25,7 +25,12 @@ end
 base.getmetatable("").__index = globals.string
 base.setmetatable(globals, {
   __index = function(_, key)
-    base.error("'" .. base.tostring(key) .. "' is not defined: text needs quotes, and a campaign is data without access to the system", 2)
+    base.error(
+      "'"
+        .. base.tostring(key)
+        .. "' is not defined: text needs quotes, and a campaign is data without access to the system",
+      2
+    )
   end,
 })
 

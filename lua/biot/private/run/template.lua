@@ -13,16 +13,19 @@ local function constraint(field)
   if field.choices then
     return text.series(text.map(field.choices, text.brief), "or")
   elseif field.columns then
-    return "a table with columns " .. text.series(text.map(field.columns, function(column)
-      return column[1] .. (column.unit and " [" .. column.unit .. "]" or "")
-    end))
+    return "a table with columns "
+      .. text.series(text.map(field.columns, function(column)
+        return column[1] .. (column.unit and " [" .. column.unit .. "]" or "")
+      end))
   end
   return field.range and text.number(field.range[1]) .. " to " .. text.quantity(field.range[2], unit) or unit
 end
 
 local function explain(field)
   local notes = { constraint(field) }
-  notes[#notes + 1] = field.default ~= nil and not field.fields and "default " .. text.literal(field.default) or not is_required(field) and "optional" or nil
+  notes[#notes + 1] = field.default ~= nil and not field.fields and "default " .. text.literal(field.default)
+    or not is_required(field) and "optional"
+    or nil
   return text.trim((field.help or "") .. (#notes > 0 and " (" .. table.concat(notes, "; ") .. ")" or ""))
 end
 

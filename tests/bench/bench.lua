@@ -1,0 +1,53 @@
+-- Speed and memory targets: biot tests/bench/bench.lua BUILD [NAME]
+local core = require("biot.core")
+local measure = require("tests.bench.measure")
+
+local program, only = measure.quote(arg[1] .. "/biot"), arg[2]
+local accept = (os.getenv("BIOT_SHARED") or "../shared") .. "/acceptance/accept"
+local cases = {}
+
+function cases.start()
+  local own, python = measure.seconds(41, program .. " --quiet -i", "/usr/bin/python3 -c ''")
+  measure.judge(
+    "start of the prompt / empty python3",
+    own / python,
+    "<=",
+    3,
+    ("%.1f ms / %.1f ms"):format(1e3 * own, 1e3 * python)
+  )
+end
+
+function cases.tlc_channel()
+  if not core.stat(accept) then
+    return print("SKIPPED tlc_channel: " .. accept .. " is missing; set BIOT_SHARED")
+  end
+  local data = measure
+    .must(("/usr/bin/python3 %s tlc_channel --size full --biot %s"):format(accept, program))
+    :match("([^\n]*): reduced")
+  local run = ("%s run tlc_channel %s/campaign.lua -o %s/out"):format(program, data, measure.folder)
+  local own, decoding = measure.seconds(9, run, ("ffmpeg -i %s/run.avi -f null -"):format(data))
+  measure.judge("tlc_channel / ffmpeg -f null", own / decoding, "<=", 2, ("%.2f s / %.2f s"):format(own, decoding))
+  local peak, long = measure.peak_megabytes(run), measure.folder .. "/long.avi"
+  measure.judge("tlc_channel, peak MB", peak, "<=", 300)
+  measure.must(("ffmpeg -stream_loop 9 -i %s/run.avi -c copy %s"):format(data, long))
+  local long_peak = measure.peak_megabytes(run .. " --set video=" .. long)
+  measure.judge(
+    "its memory for ten times the film / for one",
+    long_peak / peak,
+    "<=",
+    1.05,
+    ("%.0f MB / %.0f MB"):format(long_peak, peak)
+  )
+end
+
+require("biot.private.errors").or_undo(function()
+  for _, name in ipairs(only and { only } or require("biot.private.text").keys(cases)) do
+    cases[name]()
+  end
+end, function()
+  core.remove_tree(measure.folder)
+end)
+core.remove_tree(measure.folder)
+if measure.misses > 0 then
+  biot.fail("some targets were missed")
+end

@@ -1,0 +1,43 @@
+-- Times commands against each other, and judges ratios.
+local core = require("biot.core")
+local text = require("biot.private.text")
+
+local measure = { misses = 0, quote = text.shell_quote }
+
+measure.folder = ("%s/biot-bench-%d"):format(os.getenv("TMPDIR") or "/tmp", core.process_id())
+core.make_folder(measure.folder)
+
+function measure.must(command)
+  local log = measure.folder .. "/log"
+  if not os.execute(("(%s) >%s 2>&1 </dev/null"):format(command, log)) then
+    biot.fail(command .. "\n" .. core.read(log))
+  end
+  return core.read(log)
+end
+
+-- The median seconds of each command, run in turns so that all meet the same load.
+function measure.seconds(rounds, ...)
+  local commands = { ... }
+  local taken = biot.array.zeros({ rounds, #commands })
+  for round = 1, rounds do
+    for index, command in ipairs(commands) do
+      local start = core.seconds()
+      measure.must(command)
+      taken:set(round, index, core.seconds() - start)
+    end
+  end
+  return text.unpack(taken:median(1):totable())
+end
+
+function measure.peak_megabytes(command)
+  return tonumber(measure.must("/usr/bin/time -f 'peak %M' " .. command):match("peak (%d+)")) * 1024 / 1e6
+end
+
+function measure.judge(name, value, relation, limit, detail)
+  local met = relation == "<=" and value <= limit or relation == ">=" and value >= limit
+  measure.misses = measure.misses + (met and 0 or 1)
+  print(("%-4s %-46s %7.2f %s %-4g %s"):format(met and "ok" or "MISS", name, value, relation, limit, detail or ""))
+  io.stdout:flush()
+end
+
+return measure
