@@ -17,6 +17,7 @@
 /* On a steep gradient the camera blends red and blue neighbours, which hides the crossing briefly.
  */
 #define MOST_HIDDEN_FRAMES 12.5
+#define BLOCK 16
 
 enum { NO_HUE, FAR_BELOW, BELOW, INSIDE, ABOVE, FAR_ABOVE, VIVID = 8 };
 enum { WAITING, ENTERED, BEGUN, LEFT, DONE, DONE_UNTIMED, DONE_UNSEEN };
@@ -31,17 +32,18 @@ typedef struct {
 
 typedef struct {
   pixel *pixels;
-  float *hue; /* from the band's middle, positive in the direction of travel */
-  uint8_t *zone;
+  float *hue;    /* from the band's middle, positive in the direction of travel */
+  int32_t *zone; /* as wide as the hue, so that both fill a vector alike */
 } row_state;
 
 static row_state view(void *state, size_t cols) {
   float *hue = (void *)((pixel *)state + cols);
-  return (row_state){state, hue, (uint8_t *)(hue + cols)};
+  return (row_state){state, hue, (void *)(hue + cols)};
 }
 
 static float half_width(const biot_tlc_settings *settings) {
-  return (float)fmod(settings->hue_high - settings->hue_low + 360, 360) / 2;
+  double width = settings->hue_high - settings->hue_low;
+  return (float)(width < 0 ? width + 360 : width) / 2;
 }
 
 /* The cut, from the band's middle: near magenta, but opposite the band if that lies in magenta
@@ -52,7 +54,7 @@ static float cut_of(float middle) {
 
 BIOT_VECTORISED static void classify(const biot_tlc_settings *settings, size_t cols,
                                      const float *restrict rgb, float *restrict hue,
-                                     uint8_t *restrict zone) {
+                                     int32_t *restrict zone) {
   float half = half_width(settings), middle = fmodf((float)settings->hue_low + half, 360),
         cut = cut_of(middle);
   float sense = settings->falling ? -1 : 1, least = (float)settings->min_chroma,
@@ -70,7 +72,7 @@ BIOT_VECTORISED static void classify(const biot_tlc_settings *settings, size_t c
                 (angle > half + MARGIN);
     float needed = BIOT_MAX(least, saturation * top);
     place += chroma >= needed ? VIVID : 0;
-    zone[i] = (uint8_t)((2 * chroma >= needed) & pure ? place : NO_HUE);
+    zone[i] = (2 * chroma >= needed) & pure ? place : NO_HUE;
   }
 }
 
@@ -165,12 +167,21 @@ static void note_change(const biot_tlc_settings *settings, const tlc_row *row, c
     own->stage = step->to == FAR_ABOVE ? DONE : LEFT;
 }
 
-static void advance(const biot_tlc_settings *settings, const tlc_row *row, void *state) {
+static inline bool differ(const int32_t *zones, const int32_t *others) {
+  int32_t bits = 0;
+#pragma omp simd reduction(| : bits)
+  for (int i = 0; i < BLOCK; i++)
+    bits |= zones[i] ^ others[i];
+  return bits != 0;
+}
+
+BIOT_VECTORISED static void advance(const biot_tlc_settings *settings, const tlc_row *row,
+                                    void *state) {
   size_t cols = row->cols;
   row_state old = view(state, cols);
   const float *r = row->rgb, *g = r + cols, *b = g + cols;
   float *hue = row->rgb + 3 * cols;
-  uint8_t *zone = (uint8_t *)(hue + cols);
+  int32_t *zone = (void *)(hue + cols);
   classify(settings, cols, row->rgb, hue, zone);
   for (size_t i = 0; row->first && i < cols; i++)
     old.pixels[i] = (pixel){0,
@@ -179,10 +190,10 @@ static void advance(const biot_tlc_settings *settings, const tlc_row *row, void 
                             {r[i] - g[i], g[i] - b[i]},
                             zone[i] % VIVID == INSIDE ? BEGUN : WAITING,
                             false};
-  for (size_t first = 0; !row->first && first < cols; first += 16) {
-    if (first + 16 <= cols && memcmp(zone + first, old.zone + first, 16) == 0)
+  for (size_t first = 0; !row->first && first < cols; first += BLOCK) {
+    if (first + BLOCK <= cols && !differ(zone + first, old.zone + first))
       continue;
-    for (size_t i = first; i < BIOT_MIN(first + 16, cols); i++)
+    for (size_t i = first; i < BIOT_MIN(first + BLOCK, cols); i++)
       if (zone[i] != old.zone[i])
         note_change(settings, row,
                     &(change){old.zone[i] % VIVID, zone[i] % VIVID, zone[i] >= VIVID, old.hue[i],
@@ -190,7 +201,7 @@ static void advance(const biot_tlc_settings *settings, const tlc_row *row, void 
                     &old.pixels[i]);
   }
   memcpy(old.hue, hue, cols * sizeof *hue);
-  memcpy(old.zone, zone, cols);
+  memcpy(old.zone, zone, cols * sizeof *zone);
 }
 
 static void conclude(const biot_tlc_settings *settings, size_t cols, void *state, double *time,

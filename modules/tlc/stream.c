@@ -4,6 +4,8 @@
 
 #include <math.h>
 #include <omp.h>
+#include <pthread.h>
+#include <stdatomic.h>
 
 #define MOST_FRAMES 16
 #define BATCH_PIXELS 8000000
@@ -21,6 +23,7 @@ typedef struct {
   const tlc_tracker *tracker;
   size_t rows, cols, next, batch_size, row_floats;
   ptrdiff_t last_tracked;
+  atomic_size_t next_row;
   char *states;
   float *scratch;
   double *box_sums; /* per frame of a batch and row of the box */
@@ -75,17 +78,7 @@ static void track_row(const stream *run, const batch *frames, size_t row) {
   }
 }
 
-static biot_status track_and_refill(stream *run, const batch *frames, batch *coming,
-                                    double *brightness, biot_error *error) {
-  biot_status status = BIOT_OK;
-#pragma omp parallel num_threads(biot_threads())
-  {
-#pragma omp master
-    status = fill(run, coming, error);
-#pragma omp for schedule(dynamic, ROWS_PER_TASK) nowait
-    for (size_t row = 0; row < run->rows; row++)
-      track_row(run, frames, row);
-  }
+static void close_batch(stream *run, const batch *frames, double *brightness) {
   size_t box_rows = run->settings->box_rows;
   for (size_t i = 0; i < frames->count; i++) {
     double sum = 0;
@@ -94,6 +87,40 @@ static biot_status track_and_refill(stream *run, const batch *frames, batch *com
     brightness[frames->indices[i]] = sum / (double)BIOT_MAX(box_rows * run->settings->box_cols, 1);
   }
   run->last_tracked = (ptrdiff_t)frames->indices[frames->count - 1];
+  run->next_row = 0;
+}
+
+static void track_batch(stream *run, const batch *frames) {
+  for (size_t first = 0; (first = atomic_fetch_add(&run->next_row, ROWS_PER_TASK)) < run->rows;)
+    for (size_t row = first; row < BIOT_MIN(first + ROWS_PER_TASK, run->rows); row++)
+      track_row(run, frames, row);
+}
+
+/* OpenMP's barriers spin, which would take the cores from the decoder's threads; this one sleeps.
+ */
+static biot_status track_film(stream *run, batch *frames, batch *coming, double *brightness,
+                              biot_error *error) {
+  biot_status status = BIOT_OK;
+  pthread_barrier_t barrier;
+#pragma omp parallel num_threads(biot_threads())
+  {
+#pragma omp single
+    pthread_barrier_init(&barrier, NULL, (unsigned)omp_get_num_threads());
+    while (frames->count > 0) {
+#pragma omp master
+      status = fill(run, coming, error);
+      track_batch(run, frames);
+      if (pthread_barrier_wait(&barrier) != 0) {
+        close_batch(run, frames, brightness);
+        batch *tracked = frames;
+        frames = coming;
+        coming = tracked;
+        frames->count = status == BIOT_OK ? frames->count : 0;
+      }
+      pthread_barrier_wait(&barrier);
+    }
+  }
+  pthread_barrier_destroy(&barrier);
   return status;
 }
 
@@ -134,9 +161,7 @@ biot_status biot_tlc_indication(const biot_film *film, const biot_tlc_settings *
   if (even.count == 0)
     return BIOT_FAIL(error, "the film has no sound frame");
   BIOT_TRY(prepare(&run, &even.pictures[0], &pool, out, error));
-  for (batch *frames = &even; frames->count > 0; frames = frames == &even ? &odd : &even)
-    BIOT_TRY(track_and_refill(&run, frames, frames == &even ? &odd : &even, out->brightness.data,
-                              error));
+  BIOT_TRY(track_film(&run, &even, &odd, out->brightness.data, error));
   for (size_t at = 0; at < run.rows * run.cols; at += run.cols)
     run.tracker->conclude(settings, run.cols, run.states + at * run.tracker->pixel_bytes,
                           (double *)out->time.data + at, (uint8_t *)out->flag.data + at);

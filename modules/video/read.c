@@ -107,7 +107,9 @@ static biot_status open_decoder(biot_video *video, biot_error *error) {
     return BIOT_FAIL(error, "out of memory");
   BIOT_TRY(biot_libav_check(av.codec_parameters_to_context(video->decoder, parameters),
                             "its codec cannot be set up", error));
-  video->decoder->thread_count = BIOT_MIN(biot_threads(), MOST_DECODER_THREADS);
+  /* A frame more than there are cores keeps them all busy. */
+  video->decoder->thread_count =
+      BIOT_MIN(biot_threads() + (biot_threads() > 1), MOST_DECODER_THREADS);
   return biot_libav_check(av.codec_open2(video->decoder, codec, NULL), "its decoder does not start",
                           error);
 }

@@ -5,8 +5,10 @@ local array, plot = biot.array, biot.plot
 local function smooth_profile(profile, spacing)
   local points = array.stack({ profile.x, profile.y }, 2)
   local ok, curve = pcall(biot.curve.closed, { points = points })
-  return ok and biot.curve.closed({ points = points, spacing = spacing or curve.length / 600 })
-    or biot.fail(profile.file .. ": " .. curve)
+  if not ok then
+    biot.fail(curve == "interrupted" and curve or profile.file .. ": " .. curve)
+  end
+  return biot.curve.closed({ points = points, spacing = spacing or curve.length / 600 })
 end
 
 local function check_profile(profile)
@@ -122,8 +124,15 @@ local function run(campaign, out)
 
   local order, along = model.arc:argsort(), "Arc length from the profile's first point"
   local arc, sensors = model.arc[order], array.stack({ wall.x, wall.y }, 2)
-  local line =
-    plot.lines({ x = arc, y = h[order], error = budget.rss[order], x_label = along, label = "h", units = "W/m2/K" })
+  local line = plot.lines({
+    x = arc,
+    y = h[order],
+    error = budget.rss[order],
+    style = "dots",
+    x_label = along,
+    label = "h",
+    units = "W/m2/K",
+  })
   out:figure({ name = "h", figure = line, section = "result", caption = "h around the section, with its uncertainty." })
   local field = plot.mesh({
     mesh = model.mesh,
