@@ -69,6 +69,9 @@ local function reduce(campaign, camera)
       )
     )
   end
+  if not (campaign.led or campaign.start) then
+    biot.warn("neither `led` nor `start` is given, so the film's first frame was taken as the start of the test")
+  end
   timing.limit = 0.25 * wall.thickness ^ 2 * capacity / wall.conductivity
   flags:mark(timing.time:lt(3 / video.rate), "indicated too early to time")
   flags:mark(timing.time:gt(timing.limit), "outlasted the semi-infinite limit")

@@ -31,7 +31,7 @@ end
 
 local function example(field)
   if field.example ~= nil or field.default ~= nil then
-    return text.literal(field.example == nil and field.default or field.example)
+    return text.literal(field.example or field.default or false)
   end
   return field.choices and text.literal(field.choices[1]) or field.columns and text.literal(field[1] .. ".csv") or "nil"
 end
