@@ -1,6 +1,6 @@
 # make         build build/biot (Lua 5.4) and build/biot-jit (LuaJIT)
 # make demo    reduce a simulated liquid-crystal test and print the report's path
-# make test | lint | format | bench | accept | clean
+# make test | lint | format | bench | accept | fuzz | clean
 # Each target first installs the packages of packages.txt that it needs and that are missing.
 
 MAKEFLAGS += --no-builtin-rules --no-print-directory -j$(shell nproc)
@@ -20,12 +20,12 @@ C_FILES := $(wildcard modules/*/*.[ch] src/*.[ch] tests/*/*.[ch])
 LUA_FILES := $(shell find lua recipes tests -name '*.lua')
 PROGRAMS := $(BUILD)/biot $(BUILD)/biot-jit
 
-.PHONY: all demo test lint format bench accept clean
+.PHONY: all demo test lint format bench accept fuzz clean
 .SECONDARY:
 all: $(PROGRAMS)
 
 ifneq ($(MAKECMDGOALS),clean)
--include $(BUILD)/config.mk $(shell find $(BUILD) -name '*.d' 2>/dev/null)
+-include $(BUILD)/config.mk $(wildcard $(BUILD)/*/*.d $(BUILD)/modules/*/*.d $(BUILD)/tests/*/*.d)
 endif
 
 $(BUILD)/config.mk: packages.txt scripts/configure.sh
@@ -73,7 +73,18 @@ bench: all packages-accept
 	@$(BUILD)/biot tests/bench/bench.lua $(BUILD)
 
 accept: all packages-accept
+	@/usr/bin/python3 tests/exports.py $(BUILD)/biot
 	@sh tests/accept.sh $(BUILD)
+
+# The fuzzer is built apart, by clang with sanitizers.
+FUZZ_SECONDS ?= 5
+SANITIZE := -O1 -g -fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-recover=all
+fuzz: packages-fuzz
+	@$(MAKE) BUILD=$(BUILD)/fuzz CC=clang CFLAGS="$(SANITIZE)" WARNINGS= $(BUILD)/fuzz/fuzzer
+	@sh tests/fuzz/run.sh $(BUILD)/fuzz $(FUZZ_SECONDS) $(FUZZ_TARGETS)
+
+$(BUILD)/fuzzer: tests/fuzz/harness.c $(filter-out %/main.o,$(HOST:src/%.c=$(BUILD)/lua5.4/%.o)) $(BUILD)/libbiot.a
+	@$(COMPILE) $(FLAGS_lua5.4) -fsanitize=fuzzer $(filter-out %.h,$^) $(LIBRARIES_lua5.4) $(LIBRARIES) -lreadline -o $@
 
 clean:
 	rm -rf $(BUILD)

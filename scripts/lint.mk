@@ -1,20 +1,23 @@
 STYLUA := $(BUILD)/stylua/node_modules/@johnnymorganz/stylua
 STYLUA_VERSION := 2.6.0
+PYTHON_FILES := $(wildcard tests/*.py tests/*/*.py)
 C_SOURCES := $(filter %.c,$(C_FILES))
 
 $(STYLUA): | packages-lint
 	npm install --silent --no-save --no-package-lock --prefix $(BUILD)/stylua \
 	  @johnnymorganz/stylua@$(STYLUA_VERSION)
 
-.PHONY: lint-format lint-lua lint-types
-lint: lint-format lint-lua lint-types $(C_SOURCES:%=$(BUILD)/tidy/%.ok)
+.PHONY: lint-format lint-scripts lint-types
+lint: lint-format lint-scripts lint-types $(C_SOURCES:%=$(BUILD)/tidy/%.ok)
 
 lint-format: packages-lint | $(STYLUA)
 	@clang-format --dry-run --Werror $(C_FILES)
 	@node scripts/stylua.cjs $(STYLUA) --check $(LUA_FILES)
+	@black --quiet --check --diff -l 120 $(PYTHON_FILES)
 
-lint-lua: packages-lint
-	@luacheck --quiet $(LUA_FILES)
+lint-scripts: packages-lint
+	@luacheck --quiet --no-color $(LUA_FILES)
+	@pyflakes3 $(PYTHON_FILES)
 
 lint-types:
 	@$(CC) $(LANGUAGE) $(WARNINGS) $(LIBRARY_FLAGS) $(FLAGS_lua5.4) -Werror -fsyntax-only $(MODULES) $(HOST)
@@ -28,3 +31,4 @@ $(BUILD)/tidy/%.ok: % .clang-tidy $(filter %.h,$(C_FILES)) | packages-lint packa
 format: packages-lint | $(STYLUA)
 	@clang-format -i $(C_FILES)
 	@node scripts/stylua.cjs $(STYLUA) --write $(LUA_FILES)
+	@black --quiet -l 120 $(PYTHON_FILES)

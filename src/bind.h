@@ -92,8 +92,8 @@ void bind_clear_interrupt(void);
 /* clang-format off */
 #define BINDINGS(X) \
   X(array) X(base) X(camera) X(curve) X(drawing) X(duhamel) X(fem) X(field) X(file) X(hdf5file) \
-  X(image) X(imagefile) X(markup) X(mesher) X(random) X(repl) X(sandbox) X(sparse) X(system) \
-  X(table) X(text) X(tlc) X(video)
+  X(image) X(imagefile) X(markup) X(matfile) X(mesher) X(random) X(repl) X(sandbox) X(sparse) \
+  X(system) X(table) X(text) X(tlc) X(video)
 /* clang-format on */
 #define BINDING_DECLARATION(name) extern const luaL_Reg bind_##name##_functions[];
 BINDINGS(BINDING_DECLARATION)

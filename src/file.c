@@ -1,6 +1,8 @@
 #include "file/file.h"
 #include "bind.h"
 
+#include <string.h>
+
 /* path, offset?, limit? */
 static int read_array(lua_State *L) {
   const char *path = luaL_checkstring(L, 1);
@@ -34,12 +36,46 @@ static int to_string(lua_State *L) {
   return 1;
 }
 
+static biot_sample_format check_format(lua_State *L, int index) {
+  size_t length = 0;
+  const char *name = luaL_checklstring(L, index, &length);
+  luaL_argcheck(L, length == 3 && strchr("1248", name[2]), index, "a format such as <u2 expected");
+  return (biot_sample_format){name[1], (size_t)(name[2] - '0'), name[0] == '>'};
+}
+
+/* bytes, offset, format. Returns nothing beyond the end. */
+static int number_at(lua_State *L) {
+  size_t size = 0;
+  const char *bytes = bind_bytes(L, 1, &size);
+  double offset = luaL_checknumber(L, 2);
+  biot_sample_format format = check_format(L, 3);
+  if (!(offset >= 0 && offset + (double)format.width <= (double)size))
+    return 0;
+  /* Always a float, so that products of absurd sizes cannot wrap round. */
+  lua_pushnumber(L, biot_decode_sample((const uint8_t *)bytes + (size_t)offset, format));
+  return 1;
+}
+
+static int big_endian(lua_State *L) {
+  const biot_array *values = bind_array(L, 1);
+  CALL(biot_encode_big_endian, values, bind_new_array(L));
+  return 1;
+}
+
+/* bytes, size, checksum */
+static int unpack_deflated(lua_State *L) {
+  size_t packed_size = 0, size = bind_size(L, 2), crc = bind_size(L, 3);
+  const char *packed = bind_bytes(L, 1, &packed_size);
+  biot_array *out = bind_new_array(L);
+  CALL(biot_inflate, packed, packed_size, size, (uint32_t)crc, out);
+  return bind_push_bytes(L, out);
+}
+
 /* bytes, offset, a format such as "<u2", count, stride? */
 static int decode_samples(lua_State *L) {
-  size_t size = 0, length = 0;
-  const char *bytes = bind_bytes(L, 1, &size), *name = luaL_checklstring(L, 3, &length);
-  luaL_argcheck(L, length == 3, 3, "a format such as <u2 expected");
-  biot_sample_format format = {name[1], (size_t)(name[2] - '0'), name[0] == '>'};
+  size_t size = 0;
+  const char *bytes = bind_bytes(L, 1, &size);
+  biot_sample_format format = check_format(L, 3);
   size_t offset = BIOT_MIN(bind_size(L, 2), size), count = bind_size(L, 4),
          stride = lua_isnoneornil(L, 5) ? format.width : bind_size(L, 5);
   CALL(biot_decode_samples, bytes + offset, size - offset, format, count, stride,
@@ -74,6 +110,9 @@ const luaL_Reg bind_file_functions[] = {{"read_array", read_array},
                                         {"write", write_bytes},
                                         {"to_string", to_string},
                                         {"decode_samples", decode_samples},
+                                        {"number_at", number_at},
+                                        {"big_endian", big_endian},
+                                        {"inflate", unpack_deflated},
                                         {"sha256", sha256},
                                         {"make_folder", make_folder},
                                         {"remove_tree", remove_tree},

@@ -36,6 +36,14 @@ static int frame(lua_State *L) {
   return 1;
 }
 
+/* bytes, codec */
+static int still(lua_State *L) {
+  size_t size = 0;
+  const char *bytes = bind_bytes(L, 1, &size), *codec = luaL_checkstring(L, 2);
+  CALL(biot_still_decode, codec, bytes, size, bind_new_array(L));
+  return 1;
+}
+
 static int open_recorder(lua_State *L) {
   double rate = luaL_checknumber(L, 4);
   CALL(biot_recorder_open, luaL_checkstring(L, 1), bind_size(L, 2), bind_size(L, 3), rate,
@@ -49,8 +57,6 @@ static int record(lua_State *L) {
   return 0;
 }
 
-const luaL_Reg bind_video_functions[] = {{"video_open", open_video},
-                                         {"video_frame", frame},
-                                         {"recorder_open", open_recorder},
-                                         {"recorder_write", record},
-                                         {0}};
+const luaL_Reg bind_video_functions[] = {
+    {"video_open", open_video},       {"video_frame", frame},     {"still_decode", still},
+    {"recorder_open", open_recorder}, {"recorder_write", record}, {0}};

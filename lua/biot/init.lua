@@ -13,6 +13,7 @@ local core = require("biot.core")
 ---@field io biot.io
 ---@field mesh biot.mesh
 ---@field plot biot.plot
+---@field radiometry biot.radiometry
 ---@field random fun(seed?: integer): biot.Random
 ---@field recipe fun(definition: biot.Recipe): biot.Recipe
 ---@field tlc biot.tlc
@@ -60,6 +61,7 @@ local lazy = {
   "io",
   "mesh",
   "plot",
+  "radiometry",
   "random",
   "recipe",
   "tlc",

@@ -28,6 +28,16 @@ biot_type biot_sample_type(biot_sample_format format);
 biot_status biot_decode_samples(const void *bytes, size_t size, biot_sample_format format,
                                 size_t count, size_t stride, biot_array *out, biot_error *error);
 
+/* One such sample, of a format that biot_decode_samples accepts. */
+double biot_decode_sample(const uint8_t *bytes, biot_sample_format format);
+
+/* The array's elements as bytes, most significant first. */
+biot_status biot_encode_big_endian(const biot_array *values, biot_array *bytes, biot_error *error);
+
+/* Unpacks a bare deflate stream, as in a ZIP archive, which must have this size and checksum. */
+biot_status biot_inflate(const void *packed, size_t packed_size, size_t size, uint32_t crc,
+                         biot_array *out, biot_error *error);
+
 typedef struct {
   char hex[65];
 } biot_digest;

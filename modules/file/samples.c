@@ -15,7 +15,7 @@ static double half_float(uint64_t bits) {
   return bits >> 15 ? -size : size;
 }
 
-static double decode(const uint8_t *bytes, biot_sample_format format) {
+double biot_decode_sample(const uint8_t *bytes, biot_sample_format format) {
   uint64_t bits = 0;
   for (size_t i = 0; i < format.width; i++)
     bits = bits << 8 | bytes[format.big_endian ? i : format.width - 1 - i];
@@ -68,8 +68,19 @@ biot_status biot_decode_samples(const void *bytes, size_t size, biot_sample_form
   for (size_t first = 0; first < count; first += RUN) {
     size_t length = BIOT_MIN(count - first, RUN);
     for (size_t i = 0; i < length; i++)
-      values[i] = decode((const uint8_t *)bytes + (first + i) * stride, format);
+      values[i] = biot_decode_sample((const uint8_t *)bytes + (first + i) * stride, format);
     biot_store(type, (char *)out->data + first * held, (ptrdiff_t)held, length, values);
   }
+  return BIOT_OK;
+}
+
+biot_status biot_encode_big_endian(const biot_array *values, biot_array *bytes, biot_error *error) {
+  BIOT_ARRAY(whole);
+  BIOT_TRY(biot_array_as(values, values->type, &whole, error));
+  size_t width = biot_type_size(values->type), size = biot_array_size(values) * width;
+  size_t swap = __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ? 0 : width - 1;
+  BIOT_TRY(biot_array_new(BIOT_U8, BIOT_SHAPE(size), bytes, error));
+  for (size_t i = 0; i < size; i++)
+    ((uint8_t *)bytes->data)[i] = ((const uint8_t *)whole.data)[i ^ swap];
   return BIOT_OK;
 }

@@ -27,6 +27,7 @@
   X(api, av_, frame_clone) X(api, av_, frame_unref) X(api, av_, frame_get_buffer) \
   X(api, av_, frame_make_writable) X(api, av_, pix_fmt_desc_get) X(api, av_, read_image_line2) \
   X(api, av_, dict_set) X(api, av_, dict_free) X(api, av_, strerror) X(api, av_, d2q) \
+  X(api, av, codec_find_decoder_by_name) X(api, av_, new_packet) \
   X(api, av_, log_set_level) X(api, av_, version_info)
 /* clang-format on */
 

@@ -31,13 +31,13 @@ static biot_status open_container(biot_video *video, biot_error *error) {
   av.dict_set(&options, "protocol_whitelist", "file", 0);
   av.dict_set(&options, "format_whitelist",
               "avi,mov,matroska,mpeg,mpegts,mpegvideo,m4v,h264,hevc,dv,asf,flv,mxf,nut,ogg,ivf,"
-              "yuv4mpegpipe,cine,ser,gif,mjpeg,jpeg_pipe,bmp_pipe,pgm_pipe,ppm_pipe,pbm_pipe",
+              "yuv4mpegpipe,cine,ser,gif,mjpeg,jpeg_pipe",
               0);
   int code = av.format_open_input(&video->container, video->url, NULL, &options);
   av.dict_free(&options);
   if (code < 0)
-    return BIOT_FAIL(
-        error, "this is no film that libav can open, or it is cut short and has lost its index");
+    return BIOT_FAIL(error, "its format is not known, or it is a film that is cut short and has "
+                            "lost its index; a raw file needs `shape` and `dtype`");
   BIOT_TRY(biot_libav_check(av.format_find_stream_info(video->container, NULL),
                             "its streams cannot be read", error));
   video->stream = av.find_best_stream(video->container, AVMEDIA_TYPE_VIDEO, -1, -1, NULL, 0);

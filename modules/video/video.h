@@ -24,6 +24,10 @@ biot_status biot_video_read(biot_video *video, size_t index, biot_picture *out, 
 biot_film biot_video_film(biot_video *video);
 void biot_video_close(biot_video *video);
 
+/* One picture in memory, as stored. `codec` is libav's name: "mjpeg", "jpegls" or "bmp". */
+biot_status biot_still_decode(const char *codec, const void *bytes, size_t size, biot_array *out,
+                              biot_error *error);
+
 typedef struct biot_recorder biot_recorder;
 
 /* Writes rows x cols x 3 frames of u8 without loss (FFV1), as Matroska or AVI by the extension. */

@@ -40,6 +40,36 @@ function cases.tlc_channel()
   )
 end
 
+function cases.text()
+  local path, values = measure.folder .. "/log.csv", (biot.random(1):normal({ 1070000, 10 }) * 1e7):round() / 1e5
+  biot.io.write(path, values)
+  local code = ("local t = biot.io.table(%q) for i = 1, 10 do t:column(i) end"):format(path)
+  local import, numpy, own = measure.seconds(
+    5,
+    "/usr/bin/python3 -c 'import numpy'",
+    ([[/usr/bin/python3 -c 'import numpy; numpy.loadtxt("%s", delimiter=",")']]):format(path),
+    program .. " -e " .. measure.quote(code)
+  )
+  measure.judge(
+    "numpy.loadtxt / biot.io.table",
+    (numpy - import) / own,
+    ">=",
+    3,
+    ("%.2f s / %.2f s for %.0f MB"):format(numpy - import, own, select(2, core.stat(path)) / 1e6)
+  )
+  os.remove(path)
+end
+
+function cases.sequence()
+  local path = measure.folder .. "/long.sfmov"
+  core.write(path, "xPixls 640\nyPixls 512\nDaType Int16\nDATA\n")
+  -- A sparse file: zeros that take no disk.
+  measure.must(("truncate -s +%d %s"):format(7700 * 640 * 512 * 2, path))
+  local command = program .. " -e " .. measure.quote(("assert(biot.io.sequence(%q):mean():max() == 0)"):format(path))
+  local start, peak = core.seconds(), measure.peak_megabytes(command)
+  measure.judge("mean of a 5 GB sequence, peak MB", peak, "<=", 200, ("%.1f s"):format(core.seconds() - start))
+end
+
 require("biot.private.errors").or_undo(function()
   for _, name in ipairs(only and { only } or require("biot.private.text").keys(cases)) do
     cases[name]()

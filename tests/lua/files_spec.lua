@@ -7,7 +7,13 @@ end
 
 describe("an array on disk", function()
   local everything = { "u8", "u16", "i32", "f32", "f64" }
-  for extension, dtypes in pairs({ png = { "u8", "u16" }, tif = everything, npy = everything, h5 = everything }) do
+  for extension, dtypes in pairs({
+    png = { "u8", "u16" },
+    tif = everything,
+    npy = everything,
+    h5 = everything,
+    mat = everything,
+  }) do
     for _, dtype in ipairs(dtypes) do
       it(("returns unchanged from .%s as %s"):format(extension, dtype), function()
         local path = support.folder() .. "/é a." .. extension
@@ -21,7 +27,7 @@ describe("an array on disk", function()
     end
   end
 
-  for _, extension in ipairs({ "h5", "tif", "csv" }) do
+  for _, extension in ipairs({ "h5", "tif", "csv", "mat" }) do
     it("keeps its units in ." .. extension, function()
       local path, values = support.folder() .. "/t." .. extension, array({ { 20, 30 }, { 40, biot.nan } })
       values.units = "degC"

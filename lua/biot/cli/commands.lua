@@ -68,6 +68,14 @@ function commands.recipes()
   end
 end
 
+function commands.info(request)
+  require("biot.cli.files").info(request)
+end
+
+function commands.convert(request)
+  require("biot.cli.files").convert(request)
+end
+
 function commands.help(request)
   local help = require("biot.cli.help")
   print(request[1] and help.about(request[1]) or require("biot.cli.options").usage() .. "\n\n" .. help.about())

@@ -13,6 +13,10 @@ local COMMANDS = {
     about = "simulate the recipe's rig, reduce it, and compare with the truth" },
   { "new", "RECIPE DIR [--copy]", least = 2, most = 2, flags = "--copy",
     about = "write a commented campaign file; --copy adds the recipe, to edit" },
+  { "info", "FILE [--json] [--set OPTION=VALUE]...", least = 1, most = 1, flags = "--json --set",
+    about = "tell what a file holds" },
+  { "convert", "IN OUT [--set OPTION=VALUE]...", least = 2, most = 2, flags = "--set",
+    about = "write what IN holds in the format of OUT; --set frame=N or frame=mean picks one frame" },
   { "recipes", "", least = 0, most = 0, about = "list the shipped recipes" },
   { "help", "[NAME]", least = 0, most = 1, about = "explain a recipe, a module or a function, such as biot.io.table" },
 }
@@ -26,6 +30,7 @@ local SWITCHES = {
   ["--version"] = "version",
   ["-v"] = "version",
   ["--copy"] = "copy",
+  ["--json"] = "json",
   ["-i"] = "interactive",
 }
 

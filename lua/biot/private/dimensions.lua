@@ -42,6 +42,8 @@ local SPELLINGS = {
   metres = "m", meters = "m", L = "l", mL = "ml", degree = "deg", degrees = "deg", pixel = "px", pixels = "px",
   volt = "V", volts = "V", vdc = "V", amps = "A", adc = "A", ohms = "ohm", ohm = "ohm", kOhm = "kohm", newtons = "N",
   watts = "W", rpm = "rpm", btu = "Btu", psia = "psi", percent = "%", count = "counts",
+  S = "s", M = "m", mm = "mm", cm = "cm", um = "um", ms = "ms", px = "px", hz = "Hz", pa = "Pa", kpa = "kPa",
+  bar = "bar", mbar = "mbar", psi = "psi", deg = "deg", min = "min", micrometer = "um",
 }
 
 -- stylua: ignore
@@ -52,7 +54,7 @@ local SYMBOLS = {
 }
 
 local function find_atom(word)
-  word = SPELLINGS[word] or #word > 2 and SPELLINGS[word:lower()] or word
+  word = SPELLINGS[word] or #word > 1 and SPELLINGS[word:lower()] or word
   local prefix, rest = PREFIXES[word:sub(1, 1)], ATOMS[word:sub(2)]
   return ATOMS[word] or prefix and rest and rest[3] and { prefix * rest[1], rest[2] }
 end
@@ -119,6 +121,16 @@ function dimensions.find(name)
     known[name] = scale and { scale = scale, offset = offset, si = usual_names[spell(powers)] or spell(powers) }
   end
   return known[name]
+end
+
+---@param first string
+---@param second string
+---@return boolean # whether the two name one unit
+function dimensions.same(first, second)
+  local one, other = dimensions.find(first), dimensions.find(second)
+  return first == second
+    or one and other and one.si == other.si and one.scale == other.scale and one.offset == other.offset
+    or false
 end
 
 ---@param name any

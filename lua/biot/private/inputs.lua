@@ -26,39 +26,78 @@ function inputs.file(name, _, reading, key)
   return path
 end
 
----Reads `file` and its options, given as a name or as { file = name, option = ... }.
-local function open(opener, value, reading)
+---The options of a value that is a file's name, or { file = name, option = ... }.
+local function split(value)
   local options = {}
   for name, option in pairs(type(value) == "table" and value or { file = value }) do
     options[name] = option
   end
-  local path =
-    locate(options.file or errors.fail("must be a file's name, or a table with `file` and its options"), reading)
+  local file = options.file or errors.fail("must be a file's name, or a table with `file` and its options")
   options.file = nil
-  return require("biot.io")[opener](path, options)
+  return file, options
 end
 
-function inputs.sequence(value, _, reading, key)
-  if getmetatable(value) == require("biot.private.io.sequence").class then
-    return value
+local function open_table(value, reading, key)
+  local file, options = split(value)
+  local source = require("biot.io").table(locate(file, reading), options)
+  record(source.path, reading, key)
+  return source
+end
+
+local PLAUSIBLE_KELVIN = { 150, 2500 }
+
+local function check_kelvin(frames)
+  local typical = not frames.units and frames.dtype:find("^f") and frames:frame(1):median()
+  if typical and typical > PLAUSIBLE_KELVIN[1] and typical < PLAUSIBLE_KELVIN[2] and (frames:frame(1) % 1):any() then
+    require("biot.private.warnings").add("%s states no unit, and was taken as kelvin", frames.path)
+    require("biot.private.io.sequence").sources[frames].units, frames.units = "K", "K"
+  elseif frames.units ~= "K" then
+    errors.fail(
+      '%s holds %s, not temperatures; write { file = "...", KEY = ... } with `kelvin_per_count` or `blackbody` for counts, or unit = "degC"',
+      frames.path,
+      frames.units or "numbers without a unit"
+    )
   end
-  local sequence = open("sequence", value, reading)
-  for _, path in ipairs(sequence.files) do
-    record(path, reading, key)
+  return frames
+end
+
+---With `unit = "K"` in its declaration, the frames must be temperatures.
+function inputs.sequence(value, field, reading, key)
+  if getmetatable(value) ~= require("biot.private.io.sequence").class then
+    local file, options = split(text.is_list(value) and { file = value } or value)
+    for _, name in ipairs({ "blackbody", "bad_pixels" }) do
+      options[name] = type(options[name]) == "string" and inputs.file(options[name], nil, reading, key .. "." .. name)
+        or options[name]
+    end
+    value = require("biot.io").sequence(type(file) == "table" and text.map(file, function(name)
+      return locate(name, reading)
+    end) or locate(file, reading), options)
+    for _, path in ipairs(value.files) do
+      record(path, reading, key)
+    end
   end
-  return sequence
+  return field.unit == "K" and check_kelvin(value) or value
+end
+
+local function read_column(source, column, index)
+  local tables, name = require("biot.private.io.table"), source.titled and column[1] or index
+  if column.optional and not errors.try(tables.index_of, source, name) then
+    return nil
+  end
+  local values = tables.measured(source, name, column)
+  if values:count() < #values then
+    errors.fail("%s: line %d has no value for '%s'", source.path, source.lines[values:isnan():argmax()], column[1])
+  end
+  return values
 end
 
 local function read_columns(source, declared)
+  if not source.titled and #source.names > #declared then
+    errors.fail("%s: it has %d columns and no titles to tell which are meant", source.path, #source.names)
+  end
   local found, problems = { file = source.path, lines = source.lines }, {}
   for index, column in ipairs(declared) do
-    local ok, values =
-      errors.try(require("biot.private.io.table").measured, source, source.titled and column[1] or index, column)
-    if ok and values:count() < #values then
-      ok, values =
-        false,
-        ("%s: line %d has no value for '%s'"):format(source.path, source.lines[values:isnan():argmax()], column[1])
-    end
+    local ok, values = errors.try(read_column, source, column, index)
     found[column[1]], problems[#problems + 1] = values, not ok and values or nil
   end
   return #problems == 0 and found or errors.fail("%s", table.concat(problems, "\n    "))
@@ -69,10 +108,13 @@ local function read_rows(rows, declared, key)
   local fields = { { "row", type = "list", of = { fields = declared } } }
   rows = schema.arguments("the list", { row = rows }, fields).row
   for _, column in ipairs(declared) do
-    found[column[1]] = array(text.map(rows, function(row)
-      return row[column[1]]
+    local values = array(text.map(rows, function(row)
+      return row[column[1]] or 0 / 0
     end))
-    found[column[1]].units = column.unit
+    if values:count() > 0 and values:count() < #values then
+      errors.fail("row %d has no value for '%s'", values:isnan():argmax(), column[1])
+    end
+    found[column[1]], values.units = values:count() > 0 and values or nil, column.unit
   end
   return found
 end
@@ -82,9 +124,7 @@ function inputs.table(value, field, reading, key)
   if text.is_list(value) and #value > 0 then
     return read_rows(value, field.columns, key)
   end
-  local source = open("table", value, reading)
-  record(source.path, reading, key)
-  return read_columns(source, field.columns)
+  return read_columns(open_table(value, reading, key), field.columns)
 end
 
 function inputs.log(given, field, reading, key)
@@ -92,9 +132,7 @@ function inputs.log(given, field, reading, key)
   for _, option in ipairs(require("biot.private.io.table").options) do
     options[option[1]] = given[option[1]]
   end
-  local source = open("table", options, reading)
-  record(source.path, reading, key)
-  return require("biot.private.log").read(source, given, field)
+  return require("biot.private.log").read(open_table(options, reading, key), given, field)
 end
 
 return inputs

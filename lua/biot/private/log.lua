@@ -24,7 +24,7 @@ function log.fields(field)
   return schema.combine({
     { "file", type = "text", example = field[1] .. ".csv", help = "the logger's file" },
     { "time", type = "column", optional = true, example = "time",
-      help = "the title or number of the time column; the first column, unless `interval` is given" },
+      help = "the title or number of the time column; the one called time, or else the first" },
     { "columns", type = "columns", example = { "TC1", "TC2" }, help = "the titles or numbers of the channels" },
     { "unit", type = "unit", like = field.unit, optional = true, example = field.unit == "K" and "degC" or field.unit,
       help = "the channels' unit, if the file does not state it" },
@@ -58,13 +58,32 @@ local function spread_repeats(time, path)
   })
 end
 
+---The column that is called time, or else the first, unless that plainly counts the rows.
+local function time_column(source)
+  local named, index = errors.try(tables.index_of, source, "time")
+  local first = source.names[1]:lower():gsub("[%s._#]", "")
+  if
+    not named
+    and (source.format == "TDMS" or (" scan sample index no nr n row record sweep "):find(" " .. first .. " ", 1, true))
+  then
+    errors.fail(
+      "%s: say which column is the `time`, or give `interval`; its columns are %s",
+      source.path,
+      text.series(source.names)
+    )
+  end
+  return named and index or 1
+end
+
 local function read_time(source, given, rows)
   if given.interval and given.time then
     errors.fail("give either `time` or `interval`, not both")
   elseif given.interval then
     return (array.range(#rows) - 1) * given.interval
   end
-  local time, lines = tables.measured(source, given.time or 1, { unit = "s", obvious = true })[rows], source.lines[rows]
+  local time, lines =
+    tables.measured(source, given.time or time_column(source), { unit = "s", obvious = true, rows = rows }),
+    source.lines[rows]
   local wrong = array.concatenate({ { 0 }, time:diff():lt(0) }):logical_or(time:isfinite():logical_not())
   if wrong:any() then
     errors.fail("%s: line %d: the time is missing or runs backward", source.path, lines[wrong:argmax()])

@@ -67,7 +67,7 @@ local function check_widths(path, widths, lines, layout)
     )
   elseif #widths > 1 and widths[-1] < widths[-2] and layout.unfinished then
     warnings.add("%s: the last line, %d, is cut short and was left out", path, lines[-1])
-    return #widths - 1
+    return #widths - 1, true
   end
   return #widths
 end
@@ -97,14 +97,24 @@ local function find_layout(bytes, options)
   return layout
 end
 
+---BenchLink's "101 <inlet> (C)" also answers to "101" and "inlet".
+local function find_aliases(titles)
+  return text.map(titles, function(title)
+    return { title:sub(1, 200):match("^(%d+) ?<(.-)>") }
+  end)
+end
+
 ---@param path string
 ---@param bytes biot.Array UTF-8
+---@param layout table where the rows start, and their dialect, titles and units
 ---@param options table
----@return biot.private.TableSource # with `values`, all rows as a matrix, and `has_text`
-function delimited.read(path, bytes, options)
-  local layout = find_layout(bytes, options)
+---@return biot.private.TableSource # with `values`, all rows as a matrix, `has_text` and `cut`
+function delimited.read_rows(path, bytes, layout, options)
   local body, separator = bytes:slice({ layout.start.offset + 1, -1 }), layout.separator
   local parsed = parse(body, separator, layout.decimal or ".", layout.width)
+  if #parsed.offsets == 0 then
+    errors.fail("it has no rows of data")
+  end
   local function cell(row, column)
     return core.table_cells(body, parsed.offsets[row], separator)[column] or ""
   end
@@ -118,13 +128,15 @@ function delimited.read(path, bytes, options)
     parsed = parse(body, separator, ",", layout.width)
   end
   local lines = parsed.lines + (layout.start.line - 1)
-  local count = check_widths(path, parsed.widths:slice({ 1, count_rows(parsed, cell) }), lines, layout)
+  local count, cut = check_widths(path, parsed.widths:slice({ 1, count_rows(parsed, cell) }), lines, layout)
   local source = {
     titles = layout.titles,
     units = layout.units,
     width = layout.width,
     rows = count,
     cell = cell,
+    cut = cut,
+    aliases = find_aliases(layout.titles),
     properties = layout.preamble,
   }
   source.lines, source.values, source.has_text =
@@ -158,6 +170,14 @@ function delimited.read(path, bytes, options)
 end
 
 ---@param path string
+---@param bytes biot.Array UTF-8
+---@param options table
+---@return biot.private.TableSource
+function delimited.read(path, bytes, options)
+  return delimited.read_rows(path, bytes, find_layout(bytes, options), options)
+end
+
+---@param path string
 ---@param options table
 ---@return biot.Array # the file's text as UTF-8
 function delimited.load(path, options)
@@ -170,22 +190,8 @@ function delimited.table(path, options)
 end
 
 ---@type biot.private.FrameReader
-function delimited.frames(path, options)
-  local source = delimited.table(path, options)
-  for index = 1, source.width do
-    if source.has_text[index] == 1 then
-      source.column(index)
-      errors.fail("column %d holds times, so this is a table and not a matrix; open it with biot.io.table", index)
-    end
-  end
-  return {
-    count = 1,
-    properties = source.properties,
-    units = source.properties.Units,
-    read = function()
-      return source.values:copy()
-    end,
-  }
+function delimited.frames(path, options, size)
+  return require("biot.private.io.matrix").frames(path, options, size)
 end
 
 ---Spreadsheets would run a cell that starts like a formula.
@@ -194,32 +200,30 @@ local function quote(cell, separator)
   return cell:find('["\r\n#' .. separator .. "]") and '"' .. cell:gsub('"', '""') .. '"' or cell
 end
 
+local function write_matrix(path, entry, separator)
+  if #entry.shape > 2 then
+    errors.fail(
+      "text holds one matrix, not shape %s; put a * in the name for a file per frame, or write .h5",
+      table.concat(entry.shape, " x ")
+    )
+  end
+  core.write(path, entry.units and "# Units = " .. entry.units:gsub("%c", " ") .. "\n" or "")
+  core.table_append(path, #entry.shape == 2 and entry.values or entry.values:reshape(-1, 1), separator)
+end
+
 ---@type biot.private.Writer
 function delimited.write(path, data, extension)
   local separator = extension == "csv" and "," or "\t"
-  local matrix, titles = data[1].values, {}
-  if data.named or matrix.rank < 2 then
-    matrix = require("biot.array").stack(
-      text.map(data, function(entry, index)
-        if entry.values.rank > 1 or entry.values.size ~= data[1].values.size then
-          errors.fail(
-            "text holds columns of one length, but '%s' has shape %s; write .h5 or .mat instead",
-            entry.name,
-            table.concat(entry.values.shape, " x ")
-          )
-        end
-        titles[index] = (data.named or entry.values.units)
-            and quote(entry.name .. (entry.values.units and " [" .. entry.values.units .. "]" or ""), separator)
-          or nil
-        return entry.values:flatten()
-      end),
-      2
-    )
+  if not data.named and (#data[1].shape > 1 or not data[1].units) then
+    return write_matrix(path, data[1], separator)
   end
-  local note = #titles == 0 and data[1].values.units and "# Units = " .. data[1].values.units:gsub("%c", " ") .. "\n"
-    or ""
-  core.write(path, #titles > 0 and table.concat(titles, separator) .. "\n" or note)
-  core.table_append(path, matrix, separator)
+  local titles, columns = {}, require("biot.private.io.geometry").columns(data)
+  for index, column in ipairs(columns) do
+    titles[index] = quote(column.name .. (column.units and " [" .. column.units .. "]" or ""), separator)
+    columns[index] = column.values
+  end
+  core.write(path, table.concat(titles, separator) .. "\n")
+  core.table_append(path, require("biot.array").stack(columns, 2), separator)
 end
 
 return delimited

@@ -82,6 +82,37 @@ local function of_value(name, value)
   return getmetatable(value) == sequence.class and of_sequence(name, value) or entries.of_array(name, value)
 end
 
+---Names of letters, digits and _ that start with a letter and differ.
+---@param list { name: string }[]
+---@param taken? table<string, boolean>
+---@return string[]
+function entries.plain_names(list, taken)
+  taken = taken or {}
+  return text.map(list, function(entry)
+    local stem = entry.name:gsub("[^%w_]+", "_"):gsub("^(%A)", "v%1"):sub(1, 56)
+    local name, number = stem, 1
+    while taken[name] do
+      number = number + 1
+      name = stem .. "_" .. number
+    end
+    taken[name] = true
+    return name
+  end)
+end
+
+---A mesh stands for its points and cells.
+local function without_mesh(data)
+  local mesh = type(data.mesh) == "table" and data.mesh.points and data.mesh or data.points and data.cells and data
+  if not mesh then
+    return data
+  end
+  local plain = { points = mesh.points, cells = mesh.cells }
+  for key, value in pairs(data) do
+    plain[key] = not (key == "mesh" or mesh == data and (key == "boundaries" or key == "regions")) and value or nil
+  end
+  return plain
+end
+
 ---@param data any an array, a sequence, a map of them by name, or a list of { name = , values = }
 ---@return biot.private.Entry[] # with `named` set if the names are the user's
 function entries.of(data)
@@ -92,6 +123,7 @@ function entries.of(data)
   then
     return { of_value("data", data) }
   end
+  data = without_mesh(data)
   local list = text.map(text.keys(data), function(key)
     local item = type(key) == "number" and data[key] or { name = key, values = data[key] }
     if type(item) ~= "table" or type(item.name) ~= "string" or item.name == "" then
@@ -99,7 +131,7 @@ function entries.of(data)
     end
     return of_value(item.name, item.values)
   end)
-  list.named = true
+  list.named = #list > 0 or errors.fail("there is nothing to write")
   return list
 end
 

@@ -16,18 +16,21 @@ local function list(file)
   return datasets
 end
 
----The file's datasets, each with `name`, `shape`, `units`, and `read`, which gives it whole or one frame.
 ---@param path string
 ---@return biot.private.Dataset[]
----@return userdata handle
+---@return fun() close
+---@return fun(): userdata handle
 function hdf5.datasets(path)
-  local file = core.hdf5_open(path)
-  return text.map(list(file), function(dataset)
+  local file, close = require("biot.private.io.handles")(function()
+    return core.hdf5_open(path)
+  end)
+  return text.map(list(file()), function(dataset)
     function dataset.read(index)
-      return core.hdf5_read(file, dataset.name, index and 1, index)
+      return core.hdf5_read(file(), dataset.name, index and 1, index)
     end
     return dataset
   end),
+    close,
     file
 end
 
@@ -35,7 +38,8 @@ end
 ---@field name string
 ---@field shape integer[]
 ---@field units? string
----@field read fun(index?: integer): biot.Array
+---@field stack? boolean frames, even if its last axis has length 3
+---@field read fun(index?: integer): biot.Array all of it, or one frame
 
 ---The dataset that was asked for, or the only one that could be meant.
 local function choose(datasets, wanted)
@@ -62,7 +66,11 @@ local function find_times(datasets, chosen)
   local folder = chosen.name:match("^.*/") or ""
   for _, dataset in ipairs(datasets) do
     local name = dataset.name:sub(1, #folder) == folder and dataset.name:sub(#folder + 1):lower()
-    if (name == "time" or name == "times") and #dataset.shape == 1 and dataset.shape[1] == chosen.shape[1] then
+    if
+      (name == "time" or name == "times" or name == "t")
+      and #dataset.shape == 1
+      and dataset.shape[1] == chosen.shape[1]
+    then
       local times = require("biot.units").from(dataset.read():astype("f64"), dataset.units or "s")
       return times.units == "s" and times or nil
     end
@@ -76,7 +84,7 @@ function hdf5.frames_among(datasets, wanted)
   local dataset = choose(datasets, wanted)
   local shape = dataset.shape
   local source = { count = shape[1], stack = true, read = dataset.read }
-  if #shape < 3 or #shape == 3 and shape[3] == 3 or shape[1] == 0 then
+  if #shape < 3 or #shape == 3 and shape[3] == 3 and not dataset.stack or shape[1] == 0 then
     source = sequence.in_memory(dataset.read())
   end
   source.units, source.times, source.properties =
@@ -86,9 +94,9 @@ end
 
 ---@type biot.private.FrameReader
 function hdf5.frames(path, options)
-  local datasets, file = hdf5.datasets(path)
+  local datasets, close = hdf5.datasets(path)
   local source = hdf5.frames_among(datasets, options.dataset)
-  source.handle = file
+  source.close = close
   return source
 end
 

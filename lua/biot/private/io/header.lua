@@ -40,9 +40,9 @@ local function is_units_row(row, above)
       and (not above or above.kinds[column] ~= "text" and above.kinds[1] ~= "text" or (above.cells[column] or "") == "")
     then
       return false
-    elseif select(2, unit_in(cell)) then
+    elseif cell ~= "1" and cell ~= "-" and select(2, unit_in(cell)) then
       units = units + 1
-    elseif cell ~= "" then
+    elseif cell ~= "" and cell ~= "1" and cell ~= "-" then
       others = others + 1
     end
   end
@@ -104,7 +104,8 @@ local function locate(rows)
     first = first - 1
   end
   local above = rows[first - 1]
-  return first, above and #above.cells >= #model.cells and first - 1 or nil
+  -- Too few titles are still titles: they may betray decimal commas between commas.
+  return first, above and (#above.cells >= #model.cells or #above.cells > 1 and above.numbers == 0) and first - 1 or nil
 end
 
 ---Between blanks, a unit in brackets belongs to the title before it.
@@ -166,7 +167,9 @@ function header.find(bytes, rows, separator, line)
   local first, titled = locate(rows)
   local with_units = titled and is_units_row(rows[titled], rows[titled - 1]) and titled or nil
   titled = with_units and titled - 1 or titled
-  if line == 0 then
+  -- One cell above a wide table is its heading.
+  local heading = titled and separator ~= " " and #rows[titled].cells == 1 and rows[first] and #rows[first].cells > 2
+  if line == 0 or heading and not line then
     titled, with_units = nil, nil
   elseif line then
     first, titled, with_units = follow_option(rows, line, first)

@@ -17,7 +17,11 @@ local sequence = {}
 ---@field stack? boolean the file holds a stack, even if of one frame
 ---@field properties? table
 ---@field full_scale? number
----@field handle? userdata what to close when done
+---@field close? fun()
+---@field format? string
+---@field epoch? number[] when the first frame was taken: whole seconds, and a fraction
+---@field places? biot.Array each frame's place from 0, counting those that are missing
+---@field constants? fun(index: integer): table what turns a frame's counts into kelvin
 ---@field video? userdata the handle, if C can stream it
 ---@field files? string[]
 
@@ -42,13 +46,21 @@ sequence.class = Sequence
 ---@type table<biot.Sequence, biot.private.FrameSource>
 sequence.sources = setmetatable({}, { __mode = "k" })
 
-local function read_frame(self, index)
-  local source = sequence.sources[self]
+---@param source biot.private.FrameSource
+---@param index integer
+---@return biot.Array # with its units, not yet in SI
+function sequence.read_labelled(source, index)
   local frame = core.array(source.read(index))
-  local units = source.units or frame.units
+  local labelled = core.reshape(frame, frame.shape)
+  labelled.units = source.units or frame.units
+  return labelled
+end
+
+local function read_frame(self, index)
+  local frame = sequence.read_labelled(sequence.sources[self], index)
+  local units = frame.units
   local unit = units and dimensions.find(units)
-  frame = unit and dimensions.to_si(frame, unit) or frame:reshape(frame.shape)
-  frame.units = unit and unit.si or units
+  frame = unit and dimensions.to_si(frame, unit) or frame
   if self.shape and table.concat(frame.shape, " x ") ~= table.concat(self.shape, " x ") then
     errors.fail(
       "it is %s, but the first frame is %s",
@@ -119,7 +131,9 @@ function sequence.in_memory(values)
 end
 
 local function set_times(self, source, options)
-  local times = options.times or options.rate and (array.range(self.count) - 1) / options.rate or source.times
+  local times = options.times
+    or options.rate and (source.places or array.range(self.count) - 1) / options.rate
+    or source.times
   if times and (times.rank ~= 1 or #times ~= self.count) then
     errors.fail("%d times were given for %d frames", times.size, self.count)
   end
@@ -129,7 +143,9 @@ local function set_times(self, source, options)
   local usual = steps:gt(0):where(steps, 0 / 0):median()
   local lost = steps:gt(1.5 * usual):where((steps / usual):round() - 1, 0)
   self.rate, self.dropped = 1 / usual, math.floor(math.min(lost:sum(), 1e15))
-  if self.dropped > 0 then
+  if source.places and not options.times then
+    self.dropped = math.floor(source.places[-1] + 1 - self.count)
+  elseif self.dropped > 0 then
     warnings.add(
       "%s: the time stamps show %s, the first gap after frame %d",
       self.path,
@@ -147,17 +163,16 @@ local function set_times(self, source, options)
 end
 
 ---@param path string
----@param format string
 ---@param source biot.private.FrameSource
 ---@param options { rate?: number, times?: biot.Array }
 ---@return biot.Sequence
-function sequence.new(path, format, source, options)
+function sequence.new(path, source, options)
   if not (source.count >= 1) then
     errors.fail("it holds no whole frame%s", source.cut and "; the file is cut short" or "")
   end
   local self = {
     path = path,
-    format = format,
+    format = source.format,
     files = source.files or { path },
     count = math.floor(source.count),
     cut = source.cut or false,

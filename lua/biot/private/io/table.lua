@@ -34,7 +34,10 @@ Table.__index = Table
 -- What the reader supplied, apart from the public fields.
 local sources = setmetatable({}, { __mode = "k" })
 
----"x [mm]", "T (°C)", "t / s" and "p in bar" have units; "T (inlet)" has none.
+-- Units that cannot be mistaken for a subscript, as the m in T_m could.
+local SUFFIXES = " mm um cm ms degC degF Pa kPa MPa bar mbar psi Hz kHz mV px "
+
+---"x [mm]", "T (°C)", "t / s", "p in bar" and "x_mm" have units; "T (inlet)" has none.
 ---@param title string
 ---@return string name
 ---@return string? unit
@@ -51,6 +54,15 @@ function tables.split_title(title)
       return name, unit
     end
   end
+  name, unit = title:match("^(.+)[_ ](%a+)$")
+  if
+    name
+    and (
+      SUFFIXES:find(" " .. unit .. " ", 1, true) or name:lower() == "time" and (dimensions.find(unit) or {}).si == "s"
+    )
+  then
+    return name, unit
+  end
   return title
 end
 
@@ -59,7 +71,9 @@ local function fold(name)
 end
 
 local function index_of(self, column)
-  if type(column) == "number" then
+  if type(column) == "number" and column > 100 and column > #self.names then
+    column = text.number(column) -- a logger's channel
+  elseif type(column) == "number" then
     return self.names[column] and column
       or errors.fail("%s: there is no column %s, only %d", self.path, text.number(column), #self.names)
   elseif type(column) ~= "string" then
@@ -135,6 +149,7 @@ end
 tables.index_of = index_of
 
 local function unit_of(self, name, stated, wanted)
+  stated = not (wanted.unit == "px" and stated == "-") and stated or nil
   local said = stated and dimensions.find(stated)
   local assumed = wanted.assumed and dimensions.require(wanted.assumed)
   if said and assumed and (said.scale ~= assumed.scale or said.offset ~= assumed.offset) then

@@ -16,15 +16,18 @@ function tiff.frames(path)
       images
     )
   end
+  local get, close = require("biot.private.io.handles")(function()
+    return (core.tiff_open(path))
+  end, file)
   return {
     count = count,
     cut = cut,
     times = interval and (require("biot.array").range(count) - 1) * interval or nil,
     units = description:match("^units=([^\n]+)$"),
     properties = { description = description ~= "" and description:sub(1, 400) or nil },
-    handle = file,
+    close = close,
     read = function(index)
-      return core.tiff_read(file, index)
+      return core.tiff_read(get(), index)
     end,
   }
 end

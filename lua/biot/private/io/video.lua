@@ -22,7 +22,9 @@ function video.frames(path)
     times = facts.stamped and unround(facts.times) or nil,
     cut = facts.cut,
     full_scale = facts.full_scale,
-    handle = film,
+    close = function()
+      core.close(film)
+    end,
     video = film,
     properties = {
       codec = facts.codec,

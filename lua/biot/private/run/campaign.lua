@@ -30,7 +30,10 @@ local function setting_value(key, source)
   return (ok and boxed or errors.fail("%s", boxed))[1]
 end
 
-local function apply_setting(given, setting)
+---@param given table
+---@param setting string "key=value"
+---@return string key
+function campaign.apply_setting(given, setting)
   local key, source = setting:match("^([^=]+)=(.*)$")
   local parts = {}
   for part in key:gmatch("[^.%[%]%s]+") do
@@ -115,7 +118,7 @@ function campaign.load(path, recipe, settings)
   end
   local overridden = {}
   for _, setting in ipairs(settings) do
-    overridden[apply_setting(given, setting)] = true
+    overridden[campaign.apply_setting(given, setting)] = true
   end
   local values, reading = schema.read(recipe.parameters, given, (paths.split(path)))
   local problems = schema.combine(scanned.problems, reading.problems)

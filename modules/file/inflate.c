@@ -1,0 +1,25 @@
+#include "file/file.h"
+
+#define ZLIB_CONST
+#include <zlib.h>
+
+/* Deflate cannot pack tighter. */
+#define MOST_RATIO 1032
+
+biot_status biot_inflate(const void *packed, size_t packed_size, size_t size, uint32_t crc,
+                         biot_array *out, biot_error *error) {
+  if (size > UINT32_MAX || packed_size > UINT32_MAX || size / MOST_RATIO > packed_size)
+    return BIOT_FAIL(error, "it claims to unpack %zu bytes into %zu", packed_size, size);
+  BIOT_TRY(biot_array_new(BIOT_U8, BIOT_SHAPE(size), out, error));
+  z_stream stream = {.next_in = packed,
+                     .avail_in = (uInt)packed_size,
+                     .next_out = out->data,
+                     .avail_out = (uInt)size};
+  if (inflateInit2(&stream, -MAX_WBITS) != Z_OK)
+    return BIOT_FAIL(error, "out of memory");
+  bool whole = inflate(&stream, Z_FINISH) == Z_STREAM_END && stream.avail_out == 0;
+  inflateEnd(&stream);
+  return whole && crc32_z(0, out->data, size) == crc
+             ? BIOT_OK
+             : BIOT_FAIL(error, "its packed data is damaged");
+}
