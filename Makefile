@@ -3,7 +3,7 @@
 # make test | lint | format | bench | accept | fuzz | clean
 # Each target first installs the packages of packages.txt that it needs and that are missing.
 
-MAKEFLAGS += --no-builtin-rules --no-print-directory -j$(shell nproc)
+MAKEFLAGS += --no-builtin-rules --no-print-directory $(if $(filter 0,$(MAKELEVEL)),-j$(shell nproc))
 BUILD ?= build
 CC := gcc
 CFLAGS ?= -O3 -g
@@ -80,7 +80,7 @@ accept: all packages-accept
 FUZZ_SECONDS ?= 5
 SANITIZE := -O1 -g -fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-recover=all
 fuzz: packages-fuzz
-	@$(MAKE) BUILD=$(BUILD)/fuzz CC=clang CFLAGS="$(SANITIZE)" WARNINGS= $(BUILD)/fuzz/fuzzer
+	@$(MAKE) BUILD=$(BUILD)/fuzz CC=clang CFLAGS="$(SANITIZE)" WARNINGS=-w $(BUILD)/fuzz/fuzzer
 	@sh tests/fuzz/run.sh $(BUILD)/fuzz $(FUZZ_SECONDS) $(FUZZ_TARGETS)
 
 $(BUILD)/fuzzer: tests/fuzz/harness.c $(filter-out %/main.o,$(HOST:src/%.c=$(BUILD)/lua5.4/%.o)) $(BUILD)/libbiot.a

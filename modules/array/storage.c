@@ -4,7 +4,10 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <unistd.h>
+
+#define LARGE_PAGE ((size_t)2 << 20)
 
 struct biot_storage {
   atomic_size_t users;
@@ -30,6 +33,13 @@ static bool fits_in_memory(double bytes) {
   return bytes < 1e8 || bytes < (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
 }
 
+/* Large pages take a fraction of the time to touch first. */
+static void prefer_large_pages(void *memory, size_t bytes) {
+  size_t skipped = -(uintptr_t)memory % LARGE_PAGE;
+  if (bytes >= 2 * LARGE_PAGE)
+    madvise((char *)memory + skipped, (bytes - skipped) / LARGE_PAGE * LARGE_PAGE, MADV_HUGEPAGE);
+}
+
 biot_status biot_array_new(biot_type type, int rank, const size_t *shape, biot_array *out,
                            biot_error *error) {
   if (rank > BIOT_MAX_RANK)
@@ -48,6 +58,7 @@ biot_status biot_array_new(biot_type type, int rank, const size_t *shape, biot_a
   if (!array.storage)
     return BIOT_FAIL(error, "out of memory: a %s array of %s needs %.3g GB",
                      biot_array_shape_text(&array).text, biot_type_names[type], span / 1e9);
+  prefer_large_pages(array.storage, bytes);
   array.storage->users = 1;
   array.storage->bytes = bytes;
   array.data = array.storage->data;

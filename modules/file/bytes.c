@@ -8,6 +8,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#define READ_PIECE ((size_t)1 << 23)
 #define HASH_CHUNK ((size_t)1 << 18)
 
 static void close_descriptor(const int *descriptor) {
@@ -48,7 +49,19 @@ biot_status biot_file_read(const char *path, uint64_t offset, size_t limit, biot
   BIOT_TRY(open_regular(path, &descriptor, &size, error));
   size_t count = offset < size ? BIOT_MIN(size - offset, limit) : 0;
   BIOT_TRY(biot_array_new(BIOT_U8, BIOT_SHAPE(count), out, error));
-  return read_exactly(descriptor, path, offset, count, out->data, error);
+  if (count <= READ_PIECE)
+    return read_exactly(descriptor, path, offset, count, out->data, error);
+  biot_status status = BIOT_OK;
+#pragma omp parallel for num_threads(biot_threads())
+  for (size_t done = 0; done < count; done += READ_PIECE) {
+    biot_error own;
+    if (read_exactly(descriptor, path, offset + done, BIOT_MIN(count - done, READ_PIECE),
+                     (char *)out->data + done, &own) == BIOT_OK)
+      continue;
+#pragma omp critical(read_failure)
+    status = BIOT_FAIL(error, "%s", own.message);
+  }
+  return status;
 }
 
 biot_status biot_file_write(const char *path, const void *bytes, size_t size, bool append,

@@ -30,7 +30,7 @@ typedef enum {
 biot_cell_kind biot_table_cell_value(biot_cell cell, char decimal, double *value);
 
 typedef struct {
-  biot_array values;     /* rows x columns */
+  biot_array values;     /* rows x columns; not always contiguous */
   biot_array offsets;    /* per row: where it starts in the text */
   biot_array lines;      /* per row: the line ends before it */
   biot_array widths;     /* per row: its cells, up to the last that is not blank */

@@ -4,6 +4,8 @@
 #include <iconv.h>
 #include <string.h>
 
+#define PIECE ((size_t)1 << 18)
+
 /* The length of the UTF-8 character at `text`, or 0. */
 static size_t character_length(const uint8_t *text, size_t size) {
   if (text[0] < 0x80)
@@ -46,7 +48,29 @@ static bool starts(const biot_array *bytes, const char *mark, size_t length) {
 }
 
 /* NULL means that the bytes are UTF-8 already. */
-static const char *guess_encoding(const biot_array *bytes) {
+/* Whether any byte is zero, beyond ASCII, or a carriage return without its line feed. */
+BIOT_VECTORISED static bool is_odd(const uint8_t *text, size_t size) {
+  uint8_t odd = 0;
+  for (size_t i = 0; i < size; i++)
+    odd |= (uint8_t)(((int8_t)text[i] <= 0) | ((text[i] == '\r') & (text[i + 1] != '\n')));
+  return odd;
+}
+
+/* The length of the start that needs a closer look. Of a long log that is mostly just its header.
+ */
+static size_t odd_length(const biot_array *bytes) {
+  size_t size = bytes->shape[0], length = 0;
+  const uint8_t *text = bytes->data;
+  if (size <= PIECE || (int8_t)text[size - 1] <= 0 || text[size - 1] == '\r')
+    return size;
+#pragma omp parallel for reduction(max : length) num_threads(biot_threads())
+  for (size_t first = 0; first < size - 1; first += PIECE)
+    if (is_odd(text + first, BIOT_MIN(size - 1 - first, PIECE)))
+      length = BIOT_MIN(first + PIECE + 2, size);
+  return length;
+}
+
+static const char *guess_encoding(const biot_array *bytes, size_t odd) {
   if (starts(bytes, "\xFF\xFE\0\0", 4))
     return "UTF-32LE";
   if (starts(bytes, "\0\0\xFE\xFF", 4))
@@ -64,7 +88,7 @@ static const char *guess_encoding(const biot_array *bytes) {
     return "UTF-16LE";
   if (zeros[0] > sample / 4 && zeros[1] == 0)
     return "UTF-16BE";
-  return biot_text_valid_prefix(text, size) == size ? NULL : "WINDOWS-1252";
+  return biot_text_valid_prefix(text, odd) == odd ? NULL : "WINDOWS-1252";
 }
 
 static biot_status convert(const biot_array *bytes, const char *encoding, biot_array *out,
@@ -86,11 +110,11 @@ static biot_status convert(const biot_array *bytes, const char *encoding, biot_a
 }
 
 /* Classic Mac files end their lines with a bare carriage return. */
-static biot_status mend_line_ends(biot_array *text, biot_error *error) {
+static biot_status mend_line_ends(biot_array *text, size_t odd, biot_error *error) {
   size_t size = text->shape[0];
   bool owned = false;
-  for (size_t at = 0; at < size; at++) {
-    const char *start = text->data, *found = memchr(start + at, '\r', size - at);
+  for (size_t at = 0; at < odd; at++) {
+    const char *start = text->data, *found = memchr(start + at, '\r', odd - at);
     if (!found)
       break;
     at = (size_t)(found - start);
@@ -111,8 +135,9 @@ static biot_status mend_line_ends(biot_array *text, biot_error *error) {
 
 biot_status biot_text_decode(const biot_array *bytes, const char *encoding, biot_array *out,
                              biot_error *error) {
+  size_t odd = odd_length(bytes);
   if (!encoding)
-    encoding = guess_encoding(bytes);
+    encoding = guess_encoding(bytes, odd);
   if (encoding)
     BIOT_TRY(convert(bytes, encoding, out, error));
   else
@@ -123,7 +148,8 @@ biot_status biot_text_decode(const biot_array *bytes, const char *encoding, biot
   const char *text = out->data;
   while (out->shape[0] > 0 && (text[out->shape[0] - 1] == 0x1A || text[out->shape[0] - 1] == 0))
     out->shape[0]--;
-  if (memchr(text, 0, out->shape[0]))
+  odd = encoding ? out->shape[0] : BIOT_MIN(odd, out->shape[0]);
+  if (memchr(text, 0, odd))
     return BIOT_FAIL(error, "this is binary data, not text");
-  return mend_line_ends(out, error);
+  return mend_line_ends(out, odd, error);
 }

@@ -66,18 +66,39 @@ static inline const char *parse_exponent(const char *at, const char *end, int *e
   return next;
 }
 
+/* Eight bytes at a time, because a loop's end at each number's own length cannot be predicted. */
+static inline const char *parse_digits(const char *at, const char *end, uint64_t *digits) {
+  static const uint64_t scales[] = {1, 10, 100, 1000, 10000, 100000, 1000000, 10000000, 100000000};
+  while (__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ && end - at >= 8) {
+    uint64_t word = 0;
+    memcpy(&word, at, sizeof word);
+    word ^= 0x3030303030303030U;
+    uint64_t others = (word | (word + 0x7676767676767676U)) & 0x8080808080808080U;
+    int count = others ? __builtin_ctzll(others) / 8 : 8;
+    word = word << (32 - 4 * count) << (32 - 4 * count);
+    word = (word * 10 + (word >> 8)) & 0x00FF00FF00FF00FFU;
+    word = (word * 100 + (word >> 16)) & 0x0000FFFF0000FFFFU;
+    *digits = *digits * scales[count] + ((word * 10000 + (word >> 32)) & 0xFFFFFFFFU);
+    at += count;
+    if (others)
+      return at;
+  }
+  for (; at < end && is_digit(*at); at++)
+    *digits = *digits * 10 + (uint64_t)(*at - '0');
+  return at;
+}
+
 const char *biot_text_parse_number(const char *text, const char *end, char decimal, double *value) {
   const char *at = text;
   bool negative = at < end && *at == '-';
   at += at < end && (*at == '-' || *at == '+');
   const char *first = at;
   uint64_t digits = 0;
-  for (; at < end && is_digit(*at); at++)
-    digits = digits * 10 + (uint64_t)(*at - '0');
+  at = parse_digits(at, end, &digits);
   ptrdiff_t count = at - first, decimals = 0;
   if (at < end && *at == decimal) {
-    for (first = ++at; at < end && is_digit(*at); at++)
-      digits = digits * 10 + (uint64_t)(*at - '0');
+    first = at + 1;
+    at = parse_digits(first, end, &digits);
     decimals = at - first;
   }
   count += decimals;
@@ -87,7 +108,7 @@ const char *biot_text_parse_number(const char *text, const char *end, char decim
   at = parse_exponent(at, end, &exponent);
   if (count > MAX_DIGITS || !scale_exactly(digits, exponent, value))
     return parse_slowly(text, at, decimal, value);
-  *value = negative ? -*value : *value;
+  *value = copysign(*value, 0.5 - negative);
   return at;
 }
 

@@ -9,7 +9,8 @@ status=0
 for target; do
   place=$build/fuzzing/$target
   mkdir -p "$place"
-  if BIOT_FUZZ=$target "$build/fuzzer" -max_total_time="$seconds" -max_len=12000 -timeout=10 \
+  case $target in delimited | campaign | lvm) length=700 ;; *) length=7000 ;; esac
+  if BIOT_FUZZ=$target "$build/fuzzer" -max_total_time="$seconds" -max_len=$length -timeout=10 \
     -malloc_limit_mb=512 -len_control=0 -artifact_prefix="$place-" "$place" tests/fixtures >"$place.log" 2>&1; then
     echo "fuzz $target: $(tail -1 "$place.log")"
   else

@@ -37,6 +37,15 @@ describe("a text table", function()
     end)
   end
 
+  it("keeps its rows and lines when it is long enough to be read in pieces", function()
+    local rows = ("1.25,2\r\n\r\n# note\r\n3,4\r\n"):rep(100000)
+    for _, title in ipairs({ "T [°C]", "T [\176C]", '"T [°C]"' }) do
+      local long = open(title .. ",b\r\n" .. rows .. "5,6\r7,8")
+      assert.same({ 200002, 400003 }, { long.rows, math.floor(long.lines[-1]) })
+      near(425012, long:column(1):to("degC"):sum(), 1e-5)
+    end
+  end)
+
   it("needs no header", function()
     near(INLET, open((CLEAN:gsub("^.-\n", ""))):column(2, "degC"))
   end)

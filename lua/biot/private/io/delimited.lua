@@ -135,7 +135,7 @@ function delimited.read_rows(path, bytes, layout, options)
     width = layout.width,
     rows = count,
     cell = cell,
-    cut = cut,
+    cut = cut or count > 1 and bytes[-1] ~= 10 and parsed.widths[count] < parsed.widths[count - 1],
     aliases = find_aliases(layout.titles),
     properties = layout.preamble,
   }
