@@ -42,7 +42,6 @@ local SEQUENCE_OPTIONS = schema.combine({
   { "rate", unit = "Hz", positive = true, optional = true },
   { "times", type = "array", unit = "s", optional = true },
   { "unit", type = "unit", optional = true },
-  { "dataset", type = "text", optional = true },
   { "shape", type = "list", of = { type = "integer", range = { 1, 1e6 } }, optional = true },
   { "dtype", choices = { "u8", "u16", "i16", "u32", "i32", "f32", "f64" }, optional = true },
   { "byte_order", choices = { "little", "big" }, optional = true },
@@ -140,8 +139,9 @@ end
 ---@field decimal? "."|","
 ---@field encoding? string a name that iconv knows, such as "CP1251"
 ---@field header? integer the line of the titles, or 0 for none
----@field date_order? "dmy"|"mdy"
+---@field date_order? "dmy"|"mdy"|"ymd"
 ---@field clock? "h:m"|"m:s" what a time such as 12:30 means
+---@field dataset? string a matrix of an HDF5 or MATLAB file, in place of its vectors
 ---@field sheet? string|integer of a workbook; default: the first with a number in it
 
 ---Opens a table of numbers, such as a logger's file.
@@ -163,6 +163,14 @@ local function write_each(pattern, entry)
     index = index + 1
     io.write((pattern:gsub("%*([^*]*)$", ("%0" .. digits .. "d"):format(index) .. "%1")), frame)
   end)
+  local ok, found = errors.try(numbered.expand, pattern)
+  if not ok or #found > index then
+    require("biot.private.warnings").add(
+      "%s: older files match this too, and would be read with the %d new ones",
+      pattern,
+      index
+    )
+  end
 end
 
 ---Writes .png, .tif, .npy, .h5, .mat, .csv, .tsv, .txt, Tecplot's .dat, .vtk, or a lossless .avi or .mkv. Named

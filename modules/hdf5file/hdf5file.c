@@ -1,5 +1,6 @@
 #include "hdf5file/hdf5file.h"
 #include "file/file.h"
+#include "text/text.h"
 
 #include <hdf5.h>
 #include <stdlib.h>
@@ -215,8 +216,15 @@ biot_status biot_hdf5_attribute(biot_hdf5 *file, const char *name, const char *k
     return BIOT_OK;
   ID(type) = h5.Aget_type(attribute);
   ID(space) = h5.Aget_space(attribute);
-  if (h5.Tget_class(type) != H5T_STRING || h5.Sget_simple_extent_npoints(space) != 1)
+  if (h5.Sget_simple_extent_npoints(space) != 1)
     return BIOT_OK;
+  if (h5.Tget_class(type) != H5T_STRING) {
+    char digits[BIOT_NUMBER_TEXT];
+    double number = 0;
+    bool numeric = h5.Aread(attribute, native(BIOT_F64), &number) >= 0;
+    return biot_bytes_append(text, digits,
+                             numeric ? biot_text_format_number(number, false, digits) : 0, error);
+  }
   bool variable = h5.Tis_variable_str(type) > 0;
   BIOT_ARRAY(room);
   BIOT_TRY(biot_array_new(BIOT_U8, BIOT_SHAPE(h5.Tget_size(type) + sizeof(char *)), &room, error));

@@ -22,7 +22,7 @@ biot_status biot_hdf5_describe(biot_hdf5 *file, const char *name, biot_array *de
 biot_status biot_hdf5_read(biot_hdf5 *file, const char *name, int axis, size_t index,
                            biot_array *out, biot_error *error);
 
-/* A text attribute as u8; `text` stays empty if there is none. */
+/* A text or a single number, as u8 text; `text` stays empty if there is none. */
 biot_status biot_hdf5_attribute(biot_hdf5 *file, const char *name, const char *key,
                                 biot_array *text, biot_error *error);
 

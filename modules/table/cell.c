@@ -64,7 +64,14 @@ biot_cell_kind biot_table_cell_value(biot_cell cell, char decimal, double *value
   const char *end = cell.text + cell.length;
   /* Word processors and some spreadsheets write a typographic minus. */
   bool minus = cell.length > 3 && memcmp(cell.text, "\xE2\x88\x92", 3) == 0;
-  bool number = biot_text_parse_number(cell.text + (minus ? 3 : 0), end, decimal, value) == end;
+  /* Some loggers pad between the sign and the digits. */
+  bool padded =
+      cell.length > 2 && (cell.text[0] == '+' || cell.text[0] == '-') && cell.text[1] == ' ';
+  const char *digits = cell.text + (minus ? 3 : padded);
+  while (padded && *digits == ' ')
+    digits++;
+  minus |= padded && cell.text[0] == '-';
+  bool number = biot_text_parse_number(digits, end, decimal, value) == end;
   if (number && !(fabs(*value) > OVERLOAD_LOW && fabs(*value) < OVERLOAD_HIGH)) {
     *value = minus ? -*value : *value;
     return BIOT_CELL_NUMBER;

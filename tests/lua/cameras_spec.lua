@@ -144,6 +144,35 @@ describe("numbered files", function()
     end, "no file matches")
   end)
 
+  local function named(...)
+    local folder = support.folder()
+    for index, name in ipairs({ ... }) do
+      io.write(folder .. "/" .. name .. ".png", array({ { index } }, "u8"))
+    end
+    return folder
+  end
+
+  it("may be numbered with signs, decimals or several numbers, but must be one series", function()
+    near({ 1, 2, 3, 4 }, io.read(named("f_-2", "f_-1", "f_0", "f_1")):flatten())
+    near({ 1, 2, 3, 4 }, io.read(named("t0.25", "t0.5", "t1", "t10.0")):flatten())
+    near({ 1, 2, 3 }, io.read(named("run1.1", "run1.9", "run1.10")):flatten())
+    near({ 0, 1, 3, 4 }, io.sequence(named("f-1-c1", "f-2-c1", "f-4-c1", "f-5-c1"), { rate = 1 }).times)
+    fails(function()
+      io.read(named("background", "f1", "f2"))
+    end, "background.png", "one numbered series")
+  end)
+
+  it("in text keep each pixel's place", function()
+    near({ { 20, 21 }, { 22, 23 } }, io.read(support.file("a.csv", ",0,1\n0,20,21\n1,22,23\n")))
+    near(
+      { { 20, 21, 22 }, { 23, 24, 25 } },
+      io.read(support.file("a.csv", "File:,a.jpg\n\nFrame 1,20,21,22\n,23,24,25\n"))
+    )
+    fails(function()
+      io.read(support.file("a.csv", "1,2\n3,4\n,\n5,6\n"))
+    end, "line 3 is empty")
+  end)
+
   it("stay readable when more are open than the system allows", function()
     local opened = {}
     for index = 1, 1100 do

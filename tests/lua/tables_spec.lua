@@ -25,6 +25,9 @@ describe("a text table", function()
     ["blanks"] = CLEAN:gsub(",", "   "),
     ["quotes"] = CLEAN:gsub("[^,\n]+", '"%0"'),
     ["a preamble and empty rows"] = "Rig 2\nDate: 3 April,12\n\n" .. CLEAN:gsub("\n", "\n,\n", 2) .. "\n\n",
+    ["separate dates and times"] = "Date;Time;Inlet °C\n31.12.2023;23:59:59,0;20\n31.12.2023;23:59:59,5;21\n01.01.2024;00:00:00,0;22\n01.01.2024;00:00:00,5;23\n",
+    ["a footer with numbers"] = CLEAN .. "Mean,21.5\n",
+    ["padded signs and unknown units"] = "time,Inlet,a,b,c\nms,degC,slpm,sccm,%rH\n0,+ 20,1,1,1\n500,+ 21,1,1,1\n1000,+ 22,1,1,1\n1500,+ 23,1,1,1\n",
     capitals = CLEAN:gsub("^[^\n]*", "TIME [S],INLET [DEGC]"),
     ["a units row"] = CLEAN:gsub("^[^\n]*", "TIME, inlet\ns,degC"),
     ["units as suffixes"] = "time_ms,inlet_degC\n0,20\n500,21\n1000,22\n1500,23\n",
@@ -76,6 +79,26 @@ describe("a text table", function()
     fails(function()
       open(CLEAN):column("Inlett")
     end, "did you mean 'Inlet'")
+  end)
+
+  it("never takes a row counter for the time", function()
+    near({ 0, 0.5 }, log_of(support.file("a.csv", ",Zeit [s],T [K]\n0,0.0,300\n1,0.5,301\n"), { columns = "T" }).time)
+    fails(function()
+      log_of(support.file("a.csv", ",millis,T [K]\n0,0,300\n1,500,301\n"), { columns = "T" })
+    end, "`time`")
+  end)
+
+  it("gives a difference no offset, and doubts a year first or a short last number", function()
+    near({ 0.5 }, open("x,dT [degC]\n1,0.5\n"):column("dT"))
+    fails(function()
+      open("t,T\n23/05/14 23:59:59,1\n23/05/15 00:00:00,2\n"):column(1)
+    end, '"ymd"')
+    support.contains(
+      support.warnings(function()
+        open("t,T\n0,20.55\n1,21.55\n2,2")
+      end),
+      "cut short"
+    )
   end)
 
   it("spreads repeated stamps in a log", function()

@@ -32,7 +32,7 @@ end
 local function has_only_table_options(options)
   local known = {}
   for _, option in ipairs(tables.options) do
-    known[option[1]] = true
+    known[option[1]] = option[1] ~= "dataset"
   end
   for name in pairs(options) do
     if not known[name] then
@@ -51,7 +51,11 @@ local function open(path, options, prefer_columns)
   if reader.datasets and not next(options) then
     return { datasets = errors.about(path, reader.datasets, path), format = format }
   elseif reader.table and not reader.datasets and (not reader.frames or has_only_table_options(options)) then
-    local opened = io.table(path, options)
+    local read, opened = errors.try(io.table, path, options)
+    if not read then
+      local pictured, frames = errors.try(io.sequence, path, options)
+      return pictured and { frames = frames, format = frames.format } or errors.fail("%s", opened)
+    end
     if
       not (reader.frames and is_matrix(opened))
       or prefer_columns and not opened.properties.Units and opened.rows > 10 * #opened.names

@@ -24,7 +24,7 @@ function log.fields(field)
   return schema.combine({
     { "file", type = "text", example = field[1] .. ".csv", help = "the logger's file" },
     { "time", type = "column", optional = true, example = "time",
-      help = "the title or number of the time column; the one called time, or else the first" },
+      help = "the title or number of the time column; needed unless its title or unit tells" },
     { "columns", type = "columns", example = { "TC1", "TC2" }, help = "the titles or numbers of the channels" },
     { "unit", type = "unit", like = field.unit, optional = true, example = field.unit == "K" and "degC" or field.unit,
       help = "the channels' unit, if the file does not state it" },
@@ -58,21 +58,26 @@ local function spread_repeats(time, path)
   })
 end
 
----The column that is called time, or else the first, unless that plainly counts the rows.
+---The column that is called time, or the only one in a unit of time, or else the first unless that counts the rows.
 local function time_column(source)
   local named, index = errors.try(tables.index_of, source, "time")
-  local first = source.names[1]:lower():gsub("[%s._#]", "")
-  if
-    not named
-    and (source.format == "TDMS" or (" scan sample index no nr n row record sweep "):find(" " .. first .. " ", 1, true))
-  then
+  local timed = {}
+  for place = 1, #source.names do
+    timed[#timed + 1] = (require("biot.private.dimensions").find(source.units[place] or "?") or {}).si == "s" and place
+      or nil
+  end
+  if named or #timed == 1 or timed[1] == 1 then
+    return named and index or timed[1]
+  end
+  local first = source:column(1)
+  if source.format == "TDMS" or source.titled and not first.units and source.names[1]:lower() ~= "t" then
     errors.fail(
       "%s: say which column is the `time`, or give `interval`; its columns are %s",
       source.path,
       text.series(source.names)
     )
   end
-  return named and index or 1
+  return 1
 end
 
 local function read_time(source, given, rows)

@@ -44,7 +44,7 @@ local function read_value(field, value, key, reading)
     value = read_fields(schema.fields_of(field), value, key, reading)
   elseif kind == "list" then
     if not text.is_list(value) then
-      return report(reading, key, "must be a list, not " .. text.brief(value))
+      return report(reading, key, "must be a list in { braces }, not " .. text.brief(value))
     end
     value = text.map(value, function(item, index)
       return read_value(field.of, item, join(key, index), reading)

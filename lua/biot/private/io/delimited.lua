@@ -33,15 +33,17 @@ local function read_preamble(bytes, stop)
   return properties
 end
 
----Rows at the end without a number or a time are a footer.
+---Rows at the end that start with a word, unlike the first, are a footer.
 local function count_rows(parsed, cell)
   local rows = #parsed.offsets
+  local function is_word(row)
+    return core.cell_value(cell(row, 1), ".") == "text" and not cell(row, 1):find("^[-+.,%d]")
+  end
   while
     rows > 1
     and #parsed.offsets - rows < 20
-    and parsed.values[rows]:count() == 0
-    and parsed.widths[rows] < parsed.widths[1]
-    and not stamps.looks_like(cell(rows, 1))
+    and is_word(rows)
+    and (not is_word(1) or parsed.values[rows]:count() == 0 and parsed.widths[rows] < parsed.widths[1])
   do
     rows = rows - 1
   end
@@ -56,7 +58,9 @@ local function check_widths(path, widths, lines, layout)
       lines[widest],
       widths[widest],
       layout.width,
-      layout.separator == "," and "; numbers with a decimal or thousands comma need quotes or another separator" or ""
+      layout.separator == ","
+          and "; a note needs a title, and numbers with a decimal or thousands comma need quotes or another separator"
+        or ""
     )
   elseif layout.separator == " " and widths[narrowest] < layout.width and narrowest < #widths then
     errors.fail(
@@ -97,6 +101,41 @@ local function find_layout(bytes, options)
   return layout
 end
 
+---A clock takes its date from a column beside it.
+local function read_stamps(path, source, index, options)
+  local cells, dated = {}, nil
+  for _, beside in ipairs(source.cell(1, index):find("^%d+:") and { index + 1, index - 1 } or {}) do
+    dated = stamps.is_date(source.cell(1, beside)) and beside or dated
+  end
+  for row = 1, source.rows do
+    cells[row] = dated and text.trim(source.cell(row, dated) .. " " .. source.cell(row, index))
+      or source.cell(row, index)
+  end
+  local seconds = stamps.seconds(cells, source.lines, options)
+  if seconds:diff():lt(0):any() then
+    warnings.add("%s: line %d: the clock runs backward", path, source.lines[seconds:diff():lt(0):argmax() + 1])
+  end
+  return seconds
+end
+
+---A file without its last line end may have been cut within its last number.
+local function check_last_number(path, source, column)
+  local function decimals(row)
+    return #(source.cell(row, column):match("[.,](%d+)$") or "")
+  end
+  local usual = source.rows > 2 and decimals(source.rows - 1) or 0
+  for row = math.max(source.rows - 20, 1), source.rows - 2 do
+    usual = decimals(row) == usual and usual or 0
+  end
+  if decimals(source.rows) < usual and source.cell(source.rows, column) ~= "" then
+    warnings.add(
+      "%s: the last number, on line %d, is shorter than the others; is the file cut short?",
+      path,
+      source.lines[-1]
+    )
+  end
+end
+
 ---BenchLink's "101 <inlet> (C)" also answers to "101" and "inlet".
 local function find_aliases(titles)
   return text.map(titles, function(title)
@@ -129,6 +168,13 @@ function delimited.read_rows(path, bytes, layout, options)
   end
   local lines = parsed.lines + (layout.start.line - 1)
   local count, cut = check_widths(path, parsed.widths:slice({ 1, count_rows(parsed, cell) }), lines, layout)
+  if count < #lines and not cut and parsed.values:slice({ count + 1, -1 }):count() > 0 then
+    warnings.add(
+      "%s: line %d starts with a word, so it and those after it were taken as a footer",
+      path,
+      lines[count + 1]
+    )
+  end
   local source = {
     titles = layout.titles,
     units = layout.units,
@@ -142,14 +188,21 @@ function delimited.read_rows(path, bytes, layout, options)
   source.lines, source.values, source.has_text =
     lines:slice({ 1, count }), parsed.values:slice({ 1, count }), parsed.first_text:le(count)
 
+  if layout.unfinished and not cut then
+    check_last_number(path, source, math.floor(parsed.widths[count]))
+  end
+  if layout.width == 1 and source.lines:diff():max() > source.lines:diff():min() then
+    warnings.add(
+      "%s: blank lines, the first after line %d, were skipped and do not count as samples",
+      path,
+      source.lines[source.lines:diff():argmax()]
+    )
+  end
+
   function source.column(index)
     local row, name = parsed.first_text[index], text.brief(layout.titles[index] or index)
     if row <= count and stamps.looks_like(cell(row, index)) and source.values:slice({ 1, row }, index):count() == 0 then
-      local cells = {}
-      for each = 1, count do
-        cells[each] = cell(each, index)
-      end
-      return errors.about("column " .. name, stamps.seconds, cells, lines, options), "s"
+      return errors.about("column " .. name, read_stamps, path, source, index, options), "s"
     elseif row <= count then
       local content = cell(row, index)
       local hint = content:find("^%-?[%d.,' \194\160]+$")

@@ -25,8 +25,15 @@ function hdf5.datasets(path)
     return core.hdf5_open(path)
   end)
   return text.map(list(file()), function(dataset)
+    local function number(key)
+      return tonumber(core.hdf5_attribute(file(), dataset.name, key))
+    end
+    -- netCDF's conventions for packed and missing values.
+    local scale, offset, fill = number("scale_factor"), number("add_offset"), number("_FillValue")
     function dataset.read(index)
-      return core.hdf5_read(file(), dataset.name, index and 1, index)
+      local values = core.hdf5_read(file(), dataset.name, index and 1, index)
+      values = fill and core.map("where", values:eq(fill), 0 / 0, values) or values
+      return (scale or offset) and values * (scale or 1) + (offset or 0) or values
     end
     return dataset
   end),
@@ -63,9 +70,9 @@ local function choose(datasets, wanted)
 end
 
 local function find_times(datasets, chosen)
-  local folder = chosen.name:match("^.*/") or ""
+  local folder = chosen.name:match("^.*[/.]") or ""
   for _, dataset in ipairs(datasets) do
-    local name = dataset.name:sub(1, #folder) == folder and dataset.name:sub(#folder + 1):lower()
+    local name = dataset.name:sub(1, #folder) == folder and dataset.name:sub(#folder + 1):gsub("^T[iI][mM][eE]", "time")
     if
       (name == "time" or name == "times" or name == "t")
       and #dataset.shape == 1
@@ -102,9 +109,19 @@ end
 
 ---The vectors among the datasets, as columns.
 ---@param datasets biot.private.Dataset[]
+---@param wanted? string a matrix, whose columns count instead
 ---@return biot.private.TableSource
-function hdf5.table_among(datasets)
+function hdf5.table_among(datasets, wanted)
   local source, vectors = { titles = {}, units = {}, rows = 0 }, {}
+  local matrix = (wanted or #datasets == 1) and choose(datasets, wanted)
+  if matrix and #matrix.shape == 2 then
+    local values = matrix.read()
+    source.rows, source.width = #values, values.shape[2]
+    function source.column(index)
+      return values:slice(":", index), matrix.units
+    end
+    return source
+  end
   for _, dataset in ipairs(datasets) do
     if #dataset.shape == 1 then
       vectors[#vectors + 1], source.rows = dataset, math.max(source.rows, dataset.shape[1])
@@ -112,7 +129,7 @@ function hdf5.table_among(datasets)
     end
   end
   source.width = #vectors > 0 and #vectors
-    or errors.fail("it holds no vector to make a column of; open it with biot.io.read")
+    or errors.fail("it holds no vector to make a column of; name a matrix with `dataset`")
   function source.column(index)
     return vectors[index].read()
   end
@@ -120,8 +137,8 @@ function hdf5.table_among(datasets)
 end
 
 ---@type biot.private.TableReader
-function hdf5.table(path)
-  return hdf5.table_among((hdf5.datasets(path)))
+function hdf5.table(path, options)
+  return hdf5.table_among(hdf5.datasets(path), options.dataset)
 end
 
 ---@type biot.private.Writer

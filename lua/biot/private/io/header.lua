@@ -46,7 +46,7 @@ local function is_units_row(row, above)
       others = others + 1
     end
   end
-  return units > others
+  return units > others or units > 1 and row.numbers == 0
 end
 
 local function is_title_row(rows, index, model)
@@ -128,7 +128,8 @@ local function split_titles(line, separator, width)
     return cells
   end
   cells = join_units(cells)
-  return #cells == width and cells or core.table_cells(text.trim(line):gsub("%s%s+", "\t"), 0, "\t")
+  return (#cells == width or #cells == width - 1 and not line:find("%S%s%s+%S")) and cells
+    or core.table_cells(text.trim(line):gsub("%s%s+", "\t"), 0, "\t")
 end
 
 local function line_at(bytes, offset)
@@ -179,7 +180,9 @@ function header.find(bytes, rows, separator, line)
     found.titles = commented_titles(bytes, rows[first], separator)
   elseif rows[first] and titled and separator == " " then
     found.titles = split_titles(line_at(bytes, rows[titled].offset), " ", #rows[first].cells)
-    if #found.titles ~= #rows[first].cells then
+    if #found.titles + 1 == #rows[first].cells and require("biot.private.io.stamps").is_date(rows[first].cells[1]) then
+      table.insert(found.titles, 1, "date")
+    elseif #found.titles ~= #rows[first].cells then
       errors.fail(
         "line %d: its titles cannot be matched to the %d columns below; quote titles that hold blanks, or give header = 0",
         rows[titled].line,

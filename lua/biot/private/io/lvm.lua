@@ -65,7 +65,8 @@ local function split(source, separator)
     read_keys(header, separator, keys, line + count_lines(rows))
     parts[#parts + 1] = rows .. ("\n"):rep(count_lines(header))
     line, at = line + count_lines(parts[#parts]), math.max(stop, at)
-    clocks[#clocks + 1] = { line = line, start = keys.X0 or {}, step = keys.Delta_X or {} }
+    clocks[#clocks + 1] =
+      { line = line, start = keys.X0 or {}, step = keys.Delta_X or {}, stamp = (keys.Time or {})[2] or "" }
   end
   return table.concat(parts) .. source:sub(at), keys, clocks
 end
@@ -74,9 +75,14 @@ local function number_in(cell)
   return tonumber(((cell or ""):gsub(",", ".")))
 end
 
----Without a column of x, the headers give it. One that starts again at an earlier time carries on instead.
+local function seconds_of(stamp)
+  local hours, minutes, seconds = stamp:match("^(%d%d?):(%d%d):(%d%d[.,]?%d*)$")
+  return hours and hours * 3600 + minutes * 60 + number_in(seconds) or 0
+end
+
+---Without a column of x, the headers give it: by X0, or where that starts again by their clock.
 local function implied_time(path, lines, clocks)
-  local time, used = array.full(#lines, 0 / 0), 0
+  local time, used, first = array.full(#lines, 0 / 0), 0, nil
   for index, clock in ipairs(clocks) do
     local step, last = number_in(clock.step[2]), used
     while clocks[index + 1] and last < #lines and lines[last + 1] < clocks[index + 1].line do
@@ -85,7 +91,10 @@ local function implied_time(path, lines, clocks)
     last = clocks[index + 1] and last or #lines
     if step and last > used then
       local start = number_in(clock.start[2]) or 0
-      start = used > 0 and start <= time[used] and time[used] + step or start
+      first = first or clock
+      start = used > 0 and start <= time[used] and start + (seconds_of(clock.stamp) - seconds_of(first.stamp)) % 86400
+        or start
+      start = used > 0 and start < time[used] + 1.5 * step and time[used] + step or start
       time:set({ used + 1, last }, start + (array.range(last - used) - 1) * step)
     end
     used = last

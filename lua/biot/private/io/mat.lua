@@ -122,8 +122,8 @@ function mat.frames(path, options)
 end
 
 ---@type biot.private.TableReader
-function mat.table(path)
-  return hdf5.table_among((mat.datasets(path)))
+function mat.table(path, options)
+  return hdf5.table_among(mat.datasets(path), options.dataset)
 end
 
 local function as_stored(entry)

@@ -64,6 +64,15 @@ local function check_cells(source, first)
   end
 end
 
+---pandas and spreadsheets number the columns and rows, around an empty corner.
+local function is_indexed(values)
+  return #values > 2
+    and values.shape[2] > 2
+    and values[1][1] ~= values[1][1]
+    and values:slice(1, { 2, -1 }):diff():eq(1):all()
+    and values:slice({ 2, -1 }, 1):diff():eq(1):all()
+end
+
 ---@param path string
 ---@param source biot.private.TableSource from delimited text
 ---@return biot.Array
@@ -71,7 +80,15 @@ function matrix.of_table(path, source)
   -- FLIR Tools labels a frame's first row, in a column of its own.
   local labelled = source.width > 1 and source.cell(1, 1):find("^Frame %d+$")
   check_cells(source, labelled and 2 or 1)
-  if labelled then
+  local steps = source.lines:diff()
+  if #source.titles == 0 and steps:max() > steps:min() then
+    errors.fail(
+      "line %d is empty, so the rows below it cannot be placed; write NaN for no data, or open a log with biot.io.table",
+      source.lines[steps:argmax()] + 1
+    )
+  elseif is_indexed(source.values) then
+    return source.values:slice({ 2, -1 }, { 2, -1 }):copy()
+  elseif labelled then
     if table.concat(tables.new(path, "", source):text(1), "", 2) ~= "" then
       errors.fail("it holds several frames; export one file for each, or open the recording itself")
     end
@@ -90,6 +107,10 @@ end
 
 local function read_values(path, options, keys, head)
   local bytes = delimited.load(path, options)
+  if head:find("^[,;\t]+\r?\n[^%a]*$") then
+    errors.fail("line 1 is empty, so the rows below it cannot be placed; write NaN for no data")
+  end
+  options = setmetatable({ header = head:find("\nFrame %d+[,;\t]") and 0 or nil }, { __index = options })
   local values = matrix.of_table(path, delimited.read(path, bytes, options))
   check_size(values, tonumber(keys.imageheight or ""), tonumber(keys.imagewidth or ""))
   local cols, rows = head:match("^(%d+)[,;\t ](%d+)%s*\n")

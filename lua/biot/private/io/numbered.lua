@@ -8,10 +8,45 @@ local warnings = require("biot.private.warnings")
 
 local numbered = {}
 
-local function natural_key(name)
-  return (name:lower():gsub("%d+", function(digits)
-    return ("0"):rep(20 - #digits) .. digits
-  end)) .. "\0" .. name
+---A name's numbers, and its form without them. With `signed`, -1 and 0.25 are single numbers.
+local function take_apart(path, signed)
+  local stem, extension = select(2, paths.split(path)):match("^(.-)(%.?%a?%w*)$")
+  stem, extension = extension:find("^%.%a") and stem or stem .. extension, extension:find("^%.%a") and extension or ""
+  local numbers = {}
+  local form = (" " .. stem):gsub(signed and "(%D?)(%-?)(%d+%.?%d*)" or "(%D?)()(%d+)", function(before, sign, digits)
+    local negative = sign == "-" and not before:find("%w")
+    numbers[#numbers + 1] = tonumber(digits) * (negative and -1 or 1)
+    return before .. (sign == "-" and not negative and "-" or "") .. "\0"
+  end)
+  return { path = path, numbers = numbers, form = (form .. extension):lower() }
+end
+
+local function precedes(a, b)
+  for index, number in ipairs(a.numbers) do
+    if number ~= b.numbers[index] then
+      return number < b.numbers[index]
+    end
+  end
+  return false
+end
+
+---Nil and the two that clash, if the names are not one series.
+local function in_order(files, signed)
+  local names = text.map(files, function(path)
+    return take_apart(path, signed)
+  end)
+  for index = 2, #names do
+    if names[index].form ~= names[1].form then
+      return nil, files[1], files[index]
+    end
+  end
+  table.sort(names, precedes)
+  for index = 2, #names do
+    if not precedes(names[index - 1], names[index]) then
+      return nil, names[index - 1].path, names[index].path
+    end
+  end
+  return names
 end
 
 local function pattern_of(glob)
@@ -33,17 +68,17 @@ local function is_pattern(name)
 end
 
 local function matching(folder, glob)
-  local keys, found = {}, {}
+  local found = {}
   local pattern = pattern_of(glob:find("^[^%[%]]*%[[^%[%]]+%][^%[%]]*$") and glob or glob:gsub("[%[%]]", "?"))
-  for _, name in ipairs(core.list(folder)) do
+  for _, name in ipairs(paths.list(folder)) do
     local path = paths.join(folder, name)
-    if name:find(pattern) and not name:find("^%.") and name ~= "Thumbs.db" and core.stat(path) == "file" then
-      found[#found + 1], keys[path] = path, natural_key(name)
-    end
+    found[#found + 1] = name:find(pattern)
+        and not name:find("^%.")
+        and name ~= "Thumbs.db"
+        and core.stat(path) == "file"
+        and path
+      or nil
   end
-  table.sort(found, function(a, b)
-    return keys[a] < keys[b]
-  end)
   return found
 end
 
@@ -56,30 +91,32 @@ function numbered.expand(path)
     return nil
   end
   local files = kind and matching(path, "*") or matching(folder, name)
-  for _, file in ipairs(kind and files or {}) do
-    if paths.extension(file) ~= paths.extension(files[1]) then
-      errors.fail(
-        "%s: this folder holds several kinds of file; choose one, as in %s",
-        path,
-        paths.join(path, "*." .. paths.extension(files[1]))
-      )
-    end
+  local names, one, other = in_order(files, true)
+  names = names or in_order(files, false)
+  if not names then
+    errors.fail(
+      "%s: %s and %s are not of one numbered series; narrow the pattern, as in run_*.tif, or give a list of files",
+      path,
+      one,
+      other
+    )
   end
-  return #files > 0 and files or errors.fail("%s: no file matches this", path)
+  return #files > 0 and text.map(names, function(each)
+    return each.path
+  end) or errors.fail("%s: no file matches this", path)
 end
 
----Each file's number, if only the last number in their names differs.
+---The first of the names' numbers that changes, which is their counter.
 local function numbers_of(files)
-  local numbers, form = {}, nil
-  for index, file in ipairs(files) do
-    local before, digits, after = file:gsub("%.%w+$", ""):match("^(.-)(%d+)(%D*)$")
-    form = form or before and before .. "/" .. after
-    if not digits or #digits > 9 or form ~= before .. "/" .. after then
-      return nil
+  local names = in_order(files, true) or in_order(files, false)
+  for place = 1, names and #names[1].numbers or 0 do
+    local numbers = array(text.map(names, function(name, index)
+      return name.path == files[index] and name.numbers[place] or 0 / 0
+    end))
+    if numbers:max() > numbers:min() then
+      return (numbers % 1):eq(0):all() and numbers or nil
     end
-    numbers[index] = tonumber(digits)
   end
-  return array(numbers)
 end
 
 local function join_times(parts)

@@ -38,6 +38,9 @@ function pgm.frames(path, _, size)
   if head:sub(offset, offset + 1) == "\r\n" and size == offset + 1 + binary.size(shape, format) then
     offset = offset + 1
   end
+  if not head:find("^P[23]") and size >= 2 * (offset + binary.size(shape, format)) then
+    errors.fail("it holds several pictures; save a file for each")
+  end
   return {
     count = 1,
     full_scale = white,

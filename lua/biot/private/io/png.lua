@@ -4,6 +4,9 @@ local png = {}
 
 ---@type biot.private.FrameReader
 function png.frames(path)
+  if core.read(path, 0, 200):find("%z%z%z\8acTL") then
+    core.fail("this PNG is animated; save a file for each frame, or a TIFF stack")
+  end
   return {
     count = 1,
     read = function()

@@ -8,7 +8,7 @@ local text = require("biot.private.text")
 local sfmov = {}
 
 local MOST_HEADER_BYTES = 2 ^ 17
-local FORMATS = { flt32 = "f4", flt64 = "f8", int16 = "u2", uint16 = "u2" }
+local FORMATS = { flt32 = "f4", flt64 = "f8" }
 
 ---@type biot.private.FrameReader
 function sfmov.frames(path, _, size)
@@ -21,7 +21,9 @@ function sfmov.frames(path, _, size)
       keys[key:lower()], properties[key] = value, tonumber(value) or value
     end
   end
-  local kind = FORMATS[(keys.datype or "int16"):lower()]
+  local named = (keys.datype or ""):lower()
+  local kind = FORMATS[named]
+    or not (named:find("%d") and not named:find("16")) and "u2"
     or errors.fail("its DaType, %s, is not supported; export Int16 or Flt32", text.brief(keys.datype))
   local shape = binary.shape(tonumber(keys.ypixls or "") or 0, tonumber(keys.xpixls or "") or 0)
   local source =

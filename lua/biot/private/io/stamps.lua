@@ -44,8 +44,8 @@ local function read_date(cell, order)
   end
   local named = #second >= 3 and MONTHS:find(second:sub(1, 3):lower() .. " ", 1, true)
   local a, b, c = tonumber(first), named and math.floor((named + 3) / 4) or tonumber(second) or 0, tonumber(third)
-  if #first == 4 then
-    return days(a, b, c), rest
+  if #first == 4 or order == "ymd" then
+    return #third <= 2 and days(a, b, c) or nil, rest
   end
   return (order == "dmy" or named or mark == ".") and days(c, b, a)
     or order == "mdy" and not named and mark ~= "." and days(c, a, b)
@@ -57,6 +57,10 @@ local function read_clock(cell, dated, clock)
   local first, second, rest = cell:match("^(%d+):(%d%d)(.*)$")
   if not first then
     return cell == "" and dated and 0 or nil
+  end
+  local hour, clock_rest = cell:match("^%d+:(%d%d)(:%d%d:%d%d:%d%d%d)$")
+  if hour then
+    return first * DAY + read_clock(hour .. clock_rest)
   end
   local third, after = rest:match("^:(%d%d?)(.*)$")
   local mark, digits, tail = (after or rest):match("^([.,:])(%d+)(.*)$")
@@ -106,28 +110,34 @@ end
 ---@param options { date_order?: string, clock?: string }
 ---@return biot.Array
 function stamps.seconds(cells, lines, options)
-  local seconds, row = elapsed(cells, options.date_order or "dmy", options.clock)
-  local other, other_row = seconds, row
-  if not options.date_order then
-    other, other_row = elapsed(cells, "mdy", options.clock)
+  local found, last_row = nil, 1
+  -- A year first needs slashes or dashes, as a day first may have dots.
+  local two_digit = (cells[1] or ""):find("^%d%d[-/]%d%d[-/]%d%d%f[%D]")
+  for _, order in ipairs(options.date_order and { options.date_order } or { "dmy", "mdy", two_digit and "ymd" or nil }) do
+    local seconds, row = elapsed(cells, order, options.clock)
+    if seconds and found and (seconds - found):abs():max() > 0 then
+      row = (seconds - found):abs():gt(0):argmax()
+      errors.fail(
+        'line %d: %s may have the day, the month or the year first; say which with date_order = "dmy", "mdy" or "ymd"',
+        lines[row],
+        text.brief(cells[row])
+      )
+    end
+    found, last_row = found or seconds, math.max(last_row, row or 1)
   end
-  if not seconds and not other then
-    row = math.max(row, other_row)
-    errors.fail(
+  return found
+    or errors.fail(
       "line %d: %s is no time or date%s",
-      lines[row],
-      text.brief(cells[row]),
+      lines[last_row],
+      text.brief(cells[last_row]),
       options.date_order and " in the order " .. options.date_order or ""
     )
-  elseif seconds and other and (seconds - other):abs():max() > 0 then
-    row = (seconds - other):abs():gt(0):argmax()
-    errors.fail(
-      'line %d: %s may have the day or the month first; say which with date_order = "dmy" or "mdy"',
-      lines[row],
-      text.brief(cells[row])
-    )
-  end
-  return seconds or other
+end
+
+---@param cell string
+---@return boolean
+function stamps.is_date(cell)
+  return stamps.looks_like(cell) and not cell:find(":")
 end
 
 return stamps

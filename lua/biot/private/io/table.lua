@@ -13,8 +13,9 @@ tables.options = {
   { "decimal", choices = { ".", "," }, optional = true, rare = true },
   { "encoding", type = "text", optional = true, rare = true },
   { "header", type = "integer", range = { 0, 1e9 }, optional = true, rare = true },
-  { "date_order", choices = { "dmy", "mdy" }, optional = true, rare = true },
+  { "date_order", choices = { "dmy", "mdy", "ymd" }, optional = true, rare = true },
   { "clock", choices = { "h:m", "m:s" }, optional = true, rare = true },
+  { "dataset", type = "text", optional = true, rare = true },
   { "sheet", type = "column", optional = true, rare = true },
 }
 
@@ -36,6 +37,7 @@ local sources = setmetatable({}, { __mode = "k" })
 
 -- Units that cannot be mistaken for a subscript, as the m in T_m could.
 local SUFFIXES = " mm um cm ms degC degF Pa kPa MPa bar mbar psi Hz kHz mV px "
+local TIMES = " t time zeit temps elapsed "
 
 ---"x [mm]", "T (°C)", "t / s", "p in bar" and "x_mm" have units; "T (inlet)" has none.
 ---@param title string
@@ -50,15 +52,16 @@ function tables.split_title(title)
   for _, form in ipairs({ "^(.-) ?(%b())$", "^(.-) / (.+)$", "^(.+) in (%S+)$" }) do
     name, unit = title:match(form)
     unit = unit and text.trim(unit:match("^%((.*)%)$") or unit)
-    if name and name ~= "" and dimensions.find(unit) then
+    if name and name ~= "" and unit ~= "1" and dimensions.find(unit) then
       return name, unit
     end
   end
-  name, unit = title:match("^(.+)[_ ](%a+)$")
+  name, unit = title:gsub("°", "deg"):match("^(.+)[_ ](%a+)$")
   if
     name
     and (
-      SUFFIXES:find(" " .. unit .. " ", 1, true) or name:lower() == "time" and (dimensions.find(unit) or {}).si == "s"
+      SUFFIXES:find(" " .. unit .. " ", 1, true)
+      or TIMES:find(" " .. name:lower() .. " ", 1, true) and name ~= "T" and (dimensions.find(unit) or {}).si == "s"
     )
   then
     return name, unit
@@ -107,24 +110,29 @@ local function index_of(self, column)
   )
 end
 
+local function is_difference(name)
+  return (name:find("^dT") or name:lower():find("^delta") or name:find("^Δ") or name:lower():find("difference")) ~= nil
+end
+
 local function raw_column(self, index)
   local values, unit = errors.about(self.path, sources[self].column, index)
   return core.copy(values, "f64"), unit or self.units[index] or nil
 end
 
 ---A column in SI, converted from the unit in its title. Cells without data are NaN; clock times and
----dates become seconds from the first row.
+---dates become seconds from the first row. A title such as "dT" or "Delta T" takes no offset.
 ---@param column string|integer a title, in any case and spacing, or a number
 ---@param unit? string the column's unit, if the file states none
 ---@return biot.Array
 function Table:column(column, unit)
-  local values, stated = raw_column(self, index_of(self, column))
+  local index = index_of(self, column)
+  local values, stated = raw_column(self, index)
   local known = stated and dimensions.find(stated)
   if unit and not known then
     known = dimensions.require(unit)
   end
   values.units = not known and stated and stated:sub(1, 40) or nil
-  return known and dimensions.to_si(values, known) or values
+  return known and dimensions.to_si(values, known, is_difference(self.names[index])) or values
 end
 
 ---A column's cells as text.
@@ -177,7 +185,7 @@ function tables.measured(self, column, wanted)
   if wanted.unit then
     local unit
     unit, doubt = errors.about(("%s: column '%s'"):format(self.path, name), unit_of, self, name, stated, wanted)
-    values = dimensions.to_si(values, unit)
+    values = dimensions.to_si(values, unit, wanted.difference)
   end
   for _, row in ipairs(values:count() > 0 and { values:argmin(), values:argmax() } or {}) do
     local ok, problem = errors.try(kinds.number, values[row], wanted)

@@ -7,9 +7,16 @@ local tiff = {}
 function tiff.frames(path)
   local file, count, cut, description = core.tiff_open(path)
   local images = tonumber(description:match("^ImageJ=.*\nimages=(%d+)"))
-  local interval = description:find("^ImageJ=")
-    and not description:find("\ntunit=")
-    and tonumber(description:match("\nfinterval=([%d.eE+-]+)") or "")
+  local imagej = description:find("^ImageJ=") and description or ""
+  local tick = require("biot.private.dimensions").find(imagej:match("\ntunit=(%S+)") or "s")
+  local interval = tick and tick.si == "s" and tonumber(imagej:match("\nfinterval=([%d.eE+-]+)") or "")
+  interval = interval and interval * tick.scale
+  local frames = tonumber(imagej:match("\nframes=(%d+)") or "")
+  if frames and images and frames < images then
+    errors.fail("it is a hyperstack of %d pages for %d times; save one channel and slice", images, frames)
+  elseif description:find('"truncated": true', 1, true) then
+    errors.fail("it was saved without TIFF's list of pages; save it without `truncate`")
+  end
   if images and count == 1 and images > 1 and not cut then
     errors.fail(
       "ImageJ stored its %d frames without TIFF's list of pages, as it does above 4 GB; save it as BigTIFF",

@@ -66,7 +66,9 @@ end
 local function stamp(days, epoch)
   local micro = math.floor(days % 1 * 86400e6 + 0.5)
   local seconds, fraction = math.floor(micro / 1e6), ("%06d"):format(micro % 1e6)
-  if days > 366 then
+  if days > 366 and micro == 0 then
+    return os.date("!%Y-%m-%d", (math.floor(days) - epoch) * 86400)
+  elseif days > 366 then
     return os.date("!%Y-%m-%d %H:%M:%S.", (math.floor(days) - epoch) * 86400 + seconds) .. fraction
   end
   return ("%d:%02d:%02d.%s"):format(

@@ -35,7 +35,8 @@ local function read_samples(path, channel)
   for _, run in ipairs(channel.runs) do
     local step = math.ceil(PIECE_BYTES / run.row_bytes)
     for first = 0, run.rows - 1, step do
-      local rows, piece = math.min(step, run.rows - first), nil
+      local rows = math.min(step, run.rows - first)
+      local piece
       if run.type == "t16" then
         local seconds = read_field(path, run, first, rows, run.order == "<" and 8 or 0, "i8")
         local fraction = read_field(path, run, first, rows, run.order == "<" and 0 or 8, "u8") / 2 ^ 64
@@ -121,18 +122,40 @@ local function list_channels(objects)
   return channels, uses
 end
 
----One clock for each step and offset that the channels have.
+local function time_of(channel)
+  local first, tick =
+    channel.clocks[1], require("biot.private.dimensions").find(tostring(channel.properties.wf_xunit_string or "s"))
+  local time, start = array.zeros(channel.count), 0
+  for index, clock in ipairs(channel.clocks) do
+    local last = math.min((channel.clocks[index + 1] or {}).first or channel.count, channel.count)
+    local from = index == 1 and 0 or clock.first
+    local restarted = index > 1
+      and clock.start ~= channel.clocks[index - 1].start
+      and type(clock.start) == "number"
+      and type(first.start) == "number"
+    start = restarted and math.abs(clock.start - first.start - start) > 1e-5 and clock.start - first.start or start
+    if last > from then
+      time:set({ from + 1, last }, start + (array.range(last - from) - 1) * clock.step * tick.scale)
+      start = start + (last - from) * clock.step * tick.scale
+    end
+  end
+  return time + (tonumber(channel.properties.wf_start_offset or 0) or 0) * tick.scale
+end
+
+---The longest channel of each clock.
 local function list_clocks(channels)
-  local clocks = {}
+  local clocks, places = {}, {}
   for _, channel in ipairs(channels) do
-    local step, offset = channel.properties.wf_increment, tonumber(channel.properties.wf_start_offset or 0) or 0
-    if type(step) == "number" and step > 0 and (channel.properties.wf_xunit_string or "s") == "s" then
-      local key = core.format_number(step) .. " " .. core.format_number(offset)
-      if not clocks[key] then
-        clocks[#clocks + 1] = { step = step, offset = offset, count = 0, title = "time of " .. channel.title }
-        clocks[key] = clocks[#clocks]
-      end
-      clocks[key].count = math.max(clocks[key].count, channel.count)
+    local unit = require("biot.private.dimensions").find(tostring(channel.properties.wf_xunit_string or "s"))
+    if channel.clocks[1] and channel.clocks[1].step > 0 and unit and unit.si == "s" then
+      local key = ("%.17g %s %d"):format(
+        channel.clocks[1].step * unit.scale,
+        tostring(channel.properties.wf_start_offset or 0.0),
+        #channel.clocks
+      )
+      places[key] = places[key] or #clocks + 1
+      clocks[places[key]] = clocks[places[key]] and clocks[places[key]].count >= channel.count and clocks[places[key]]
+        or channel
     end
   end
   return clocks
@@ -164,12 +187,12 @@ function tdms.table(path, _, size)
   end
   for index, clock in ipairs(clocks) do
     source.titles[#channels + index], source.units[#channels + index] =
-      #clocks == 1 and not uses.time and "time" or clock.title, "s"
+      #clocks == 1 and not uses.time and "time" or "time of " .. clock.title, "s"
   end
   function source.column(index)
     local clock = clocks[index - #channels]
     if clock then
-      return (array.range(clock.count) - 1) * clock.step + clock.offset
+      return time_of(clock)
     end
     return errors.about("channel " .. text.brief(channels[index].title), read_channel, path, channels[index])
   end

@@ -41,6 +41,9 @@ local function cursor(bytes, order)
     if at > #bytes then
       errors.fail("a header is damaged or cut short")
     end
+    if kind == "t16" then
+      return field("i8", at - (order == "<" and 8 or 16)) + field("u8", at - (order == "<" and 16 or 8)) / 2 ^ 64
+    end
     return kind == "text" and bytes:sub(at - length + 1, at) or kind:find("^[iuf]") and field(kind, at - length) or nil
   end
   return take
@@ -84,9 +87,19 @@ local function read_index(take, word)
   return index
 end
 
+---A later segment may restate the step or the start.
+local function note_clock(object)
+  local step, start, last =
+    object.properties.wf_increment, object.properties.wf_start_time, object.clocks[#object.clocks]
+  if type(step) == "number" and not (last and last.step == step and last.start == start) then
+    object.clocks[#object.clocks + (last and last.first == object.count and 0 or 1)] =
+      { step = step, start = start, first = object.count }
+  end
+end
+
 local function read_object(take, file)
   local path, word = take("text"), take("u4")
-  local object = file.objects[path] or { path = path, properties = {}, runs = {}, count = 0 }
+  local object = file.objects[path] or { path = path, properties = {}, runs = {}, clocks = {}, count = 0 }
   if not file.objects[path] then
     file.objects[path], file.objects[#file.objects + 1] = object, object
   end
@@ -99,8 +112,10 @@ local function read_object(take, file)
   object.has_data = word ~= NO_DATA and (object.index or errors.fail("a segment repeats an index that was never given"))
   for _ = 1, take("u4") do
     local name, code = take("text"), take("u4")
-    object.properties[name] = take(code == STRING and "text" or known_type(TYPES, code))
+    local value = take(code == STRING and "text" or known_type(TYPES, code))
+    object.properties[name] = not (name == "DateTime" and code == 68) and value or nil
   end
+  note_clock(object)
 end
 
 ---Where each object's samples lie within one chunk, and the chunk's size.
