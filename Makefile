@@ -48,7 +48,7 @@ $(BUILD)/$(2)/%.o: src/%.c $(BUILD)/config.mk
 	@echo "cc $$< ($(2))"
 	@$$(COMPILE) $$(FLAGS_$(2)) -c $$< -o $$@
 $(BUILD)/$(1): $(HOST:src/%.c=$(BUILD)/$(2)/%.o) $(BUILD)/libbiot.a
-	@$$(CC) $$(CFLAGS) -fopenmp $$^ $$(LIBRARIES_$(2)) $$(LIBRARIES) -lreadline -o $$@
+	@$$(CC) $$(CFLAGS) $$^ $$(LIBRARIES_$(2)) $$(LIBRARIES) -l:libgomp.a -lreadline -o $$@
 endef
 $(eval $(call host,biot,lua5.4))
 $(eval $(call host,biot-jit,luajit))

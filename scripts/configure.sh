@@ -19,7 +19,7 @@ linked="gsl libpng libtiff-4 libcrypto libcmark zlib"
 pkg-config --print-errors --exists $linked hdf5 cairo libavformat lua5.4 luajit
 echo "LIBRARY_FLAGS := $(headers $linked hdf5 cairo libavformat) -isystem /usr/include/suitesparse"
 echo "LIBRARIES := $(pkg-config --libs $linked) -ldl -lm"
-for library in avformat avcodec avutil hdf5 cairo gmsh cholmod matio; do
+for library in avformat avcodec avutil hdf5 cairo gmsh cholmod matio embree3; do
   name=$(soname $library)
   echo "LIBRARY_FLAGS += -DSONAME_$library='\"$name\"'"
 done

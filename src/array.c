@@ -42,6 +42,12 @@ static int copy(lua_State *L) {
   return 1;
 }
 
+static int contiguous(lua_State *L) {
+  const biot_array *array = bind_array(L, 1);
+  CALL(biot_array_as, array, array->type, bind_new_array(L));
+  return 1;
+}
+
 static int assign(lua_State *L) {
   CALL(biot_array_assign, bind_array(L, 1), bind_array(L, 2));
   return 0;
@@ -121,8 +127,15 @@ static int cumsum(lua_State *L) {
   return 1;
 }
 
+/* sums, counts?, frames... */
 static int accumulate(lua_State *L) {
-  CALL(biot_array_accumulate, bind_array(L, 1), bind_array(L, 2), bind_array(L, 3));
+  biot_array frames[16];
+  size_t count = (size_t)BIOT_MAX(lua_gettop(L) - 2, 0);
+  luaL_argcheck(L, count <= BIOT_COUNT(frames), 3, "too many frames");
+  for (size_t i = 0; i < count; i++)
+    frames[i] = *bind_array(L, (int)i + 3);
+  CALL(biot_array_accumulate, bind_array(L, 1), lua_toboolean(L, 2) ? bind_array(L, 2) : NULL,
+       frames, count);
   return 0;
 }
 
@@ -190,6 +203,7 @@ static int interpolate(lua_State *L) {
 const luaL_Reg bind_array_functions[] = {{"array", as_array},
                                          {"zeros", zeros},
                                          {"copy", copy},
+                                         {"contiguous", contiguous},
                                          {"assign", assign},
                                          {"narrow", narrow},
                                          {"pick", pick},

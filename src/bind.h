@@ -6,6 +6,7 @@
 #define BIOT_BIND_H
 
 #include "array/array.h"
+#include "camera/camera.h"
 #include "picture/picture.h"
 
 #include <lauxlib.h>
@@ -64,6 +65,9 @@ int bind_push_bytes(lua_State *L, biot_array *bytes);
 /* Pushes a vector of u8 with the bytes at `index`. */
 const biot_array *bind_byte_array(lua_State *L, int index);
 
+/* A list of the numbers of a biot_lens, or nil for NULL. */
+const biot_lens *bind_lens(lua_State *L, int index);
+
 /* Handles: pointers that the collector, or `close`, releases. */
 typedef struct {
   const char *name;
@@ -92,8 +96,8 @@ void bind_clear_interrupt(void);
 /* clang-format off */
 #define BINDINGS(X) \
   X(array) X(base) X(camera) X(curve) X(drawing) X(duhamel) X(fem) X(field) X(file) X(hdf5file) \
-  X(image) X(imagefile) X(markup) X(matfile) X(mesher) X(random) X(repl) X(sandbox) X(sparse) \
-  X(system) X(table) X(text) X(tlc) X(video)
+  X(image) X(imagefile) X(linear) X(markup) X(matfile) X(mesher) X(nearest) X(random) X(regress) \
+  X(repl) X(sandbox) X(sparse) X(surface) X(system) X(table) X(text) X(tlc) X(video)
 /* clang-format on */
 #define BINDING_DECLARATION(name) extern const luaL_Reg bind_##name##_functions[];
 BINDINGS(BINDING_DECLARATION)

@@ -62,12 +62,14 @@ static int big_endian(lua_State *L) {
   return 1;
 }
 
-/* bytes, size, checksum */
+/* bytes, size, checksum? */
 static int unpack_deflated(lua_State *L) {
-  size_t packed_size = 0, size = bind_size(L, 2), crc = bind_size(L, 3);
+  size_t packed_size = 0, size = bind_size(L, 2);
+  bool bare = !lua_isnoneornil(L, 3);
+  uint32_t crc = bare ? (uint32_t)bind_size(L, 3) : 0;
   const char *packed = bind_bytes(L, 1, &packed_size);
   biot_array *out = bind_new_array(L);
-  CALL(biot_inflate, packed, packed_size, size, (uint32_t)crc, out);
+  CALL(biot_inflate, packed, packed_size, size, bare ? &crc : NULL, out);
   return bind_push_bytes(L, out);
 }
 
@@ -87,6 +89,27 @@ static int sha256(lua_State *L) {
   biot_digest digest;
   CALL(biot_file_sha256, luaL_checkstring(L, 1), &digest);
   lua_pushstring(L, digest.hex);
+  return 1;
+}
+
+BIND_KIND(static, bind_hashing, "list of checksums", biot_hashing_free);
+
+static int hashing_start(lua_State *L) {
+  size_t size = 0;
+  const char *paths = bind_bytes(L, 1, &size);
+  CALL(biot_hashing_start, paths, size, bind_new_handle(L, &bind_hashing));
+  return 1;
+}
+
+static int hashing_finish(lua_State *L) {
+  const biot_digest *digests = NULL;
+  size_t count = 0;
+  CALL(biot_hashing_finish, bind_handle(L, 1, &bind_hashing), &digests, &count);
+  lua_newtable(L);
+  for (size_t i = 0; i < count; i++) {
+    lua_pushstring(L, digests[i].hex);
+    lua_rawseti(L, -2, (int)i + 1);
+  }
   return 1;
 }
 
@@ -114,6 +137,8 @@ const luaL_Reg bind_file_functions[] = {{"read_array", read_array},
                                         {"big_endian", big_endian},
                                         {"inflate", unpack_deflated},
                                         {"sha256", sha256},
+                                        {"hashing_start", hashing_start},
+                                        {"hashing_finish", hashing_finish},
                                         {"make_folder", make_folder},
                                         {"remove_tree", remove_tree},
                                         {"replace_folder", replace_folder},

@@ -1,7 +1,20 @@
 #include "bind.h"
 
+#include <malloc.h>
 #include <signal.h>
 #include <stdio.h>
+#include <stdlib.h>
+
+/* OpenMP is linked statically, so that this runs before it reads its settings. Its idle threads
+ * would otherwise spin for milliseconds, on cores that decoders, checksums or other programs could
+ * use. */
+__attribute__((constructor(101))) static void configure(void) {
+  setenv("GOMP_SPINCOUNT", "3000", 0);
+  /* Arrays come and go quickly; handing their memory back to the system each time doubles their
+   * cost. */
+  mallopt(M_MMAP_THRESHOLD, 32 << 20);
+  mallopt(M_TRIM_THRESHOLD, 64 << 20);
+}
 
 static int run(lua_State *L) {
   char **words = lua_touserdata(L, 1);

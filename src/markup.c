@@ -20,4 +20,13 @@ static int base64(lua_State *L) {
   return convert(L, false);
 }
 
-const luaL_Reg bind_markup_functions[] = {{"markdown", markdown}, {"base64", base64}, {0}};
+static int base64_decode(lua_State *L) {
+  size_t size = 0;
+  const char *text = bind_bytes(L, 1, &size);
+  biot_array *out = bind_new_array(L);
+  CALL(biot_base64_decode, text, size, out);
+  return bind_push_bytes(L, out);
+}
+
+const luaL_Reg bind_markup_functions[] = {
+    {"markdown", markdown}, {"base64", base64}, {"base64_decode", base64_decode}, {0}};

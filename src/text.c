@@ -31,5 +31,18 @@ static int format_number(lua_State *L) {
   return 1;
 }
 
-const luaL_Reg bind_text_functions[] = {
-    {"text_decode", decode}, {"valid_prefix", valid_prefix}, {"format_number", format_number}, {0}};
+/* text, offset, most, skip words? Returns the numbers, and the offset after them. */
+static int numbers(lua_State *L) {
+  size_t size = 0, offset = bind_size(L, 2), most = bind_size(L, 3);
+  const char *text = bind_bytes(L, 1, &size);
+  bool skip_words = lua_toboolean(L, 4);
+  CALL(biot_text_numbers, text, size, &offset, most, skip_words, bind_new_array(L));
+  lua_pushinteger(L, (lua_Integer)offset);
+  return 2;
+}
+
+const luaL_Reg bind_text_functions[] = {{"text_decode", decode},
+                                        {"text_numbers", numbers},
+                                        {"valid_prefix", valid_prefix},
+                                        {"format_number", format_number},
+                                        {0}};

@@ -1,6 +1,7 @@
 local array = require("biot.array")
 local core = require("biot.core")
 local errors = require("biot.private.errors")
+local schema = require("biot.private.schema")
 
 ---Images. Pixel (u, v) is (column, row), and the centre of the top-left one is (1, 1).
 ---@class biot.image
@@ -29,11 +30,74 @@ function image.sample(values, points)
   return sampled:slice()
 end
 
+---@class biot.Dots
+---@field pixels biot.Array n x 2 centres (u, v), to a fraction of a pixel
+---@field diameters biot.Array px
+---@field contrasts biot.Array each one's value less that of its surroundings
+
+---Round or elliptic dots, darker or brighter than their surroundings.
+---@param values biot.ArrayLike rows x cols, or a colour picture
+---@param diameter? number[] the least and the greatest, px; default { 3, 30 }
+---@return biot.Dots
+function image.find_dots(values, diameter)
+  local given = schema.arguments("biot.image.find_dots", { values = values, diameter = diameter }, {
+    { "values", type = "array" },
+    { "diameter", type = "interval", unit = "px", range = { 1, 1e4 }, default = { 3, 30 } },
+  })
+  local found = core.image_dots(
+    given.values.rank == 3 and given.values:mean(3) or given.values,
+    given.diameter[1],
+    given.diameter[2]
+  )
+  return { pixels = found:slice(":", { 1, 2 }), diameters = found:slice(":", 3), contrasts = found:slice(":", 4) }
+end
+
+---The mask of pixels inside any of some polygons.
+---@param shape integer[] { rows, cols }
+---@param polygons biot.ArrayLike[] each n x 2 corners (u, v)
+---@return biot.Array
+function image.polygon_mask(shape, polygons)
+  local mask = array.zeros(shape, "u8")
+  for index, corners in ipairs(polygons) do
+    errors.about("polygon " .. index, core.image_fill, mask, corners)
+  end
+  return mask
+end
+
+---A mask from its file: a picture that is not 0 where pixels are left out, or the polygons that `biot pick` saves.
+---@param path string
+---@param shape integer[] { rows, cols }
+---@return biot.Array
+function image.read_mask(path, shape)
+  local io = require("biot.io")
+  local tabular, corners = errors.try(io.table, path)
+  if tabular and corners.titled then
+    local numbers, pixels, polygons =
+      corners:column("polygon"), array.stack({ corners:column("u"), corners:column("v") }, 2), {}
+    local starts = array.concatenate({ { 0 }, numbers:diff():find(), { #numbers } })
+    for index = 1, #starts - 1 do
+      polygons[index] = pixels:slice({ starts[index] + 1, starts[index + 1] })
+    end
+    return errors.about(path, image.polygon_mask, { shape[1], shape[2] }, polygons)
+  end
+  local picture = io.read(path)
+  if picture.rank < 2 or picture.shape[1] ~= shape[1] or picture.shape[2] ~= shape[2] then
+    errors.fail(
+      "%s: the mask is %s, but the frames are %d x %d",
+      path,
+      table.concat(picture.shape, " x "),
+      shape[1],
+      shape[2]
+    )
+  end
+  return picture.rank == 3 and picture:any(3) or picture:ne(0)
+end
+
 ---Red, green and blue from hue, saturation and value, along a new last axis.
 ---@param options { hue: biot.ArrayLike, saturation: biot.ArrayLike, value: biot.ArrayLike } degrees, then 0 to 1
 ---@return biot.Array # on the scale of `value`
 function image.from_hsv(options)
-  local given = require("biot.private.schema").arguments(
+  local given = schema.arguments(
     "biot.image.from_hsv",
     options,
     { { "hue", type = "array", unit = "deg" }, { "saturation", type = "array" }, { "value", type = "array" } }

@@ -4,18 +4,22 @@ local core = require("biot.core")
 ---@class biot
 ---@field array biot.array
 ---@field camera biot.camera
+---@field correlations biot.correlations
 ---@field curve biot.curve
 ---@field duhamel biot.duhamel
 ---@field fem biot.fem
 ---@field flags fun(shape: integer[]): biot.Flags
 ---@field gas biot.gas
 ---@field image biot.image
+---@field infrared biot.infrared
 ---@field io biot.io
 ---@field mesh biot.mesh
 ---@field plot biot.plot
 ---@field radiometry biot.radiometry
 ---@field random fun(seed?: integer): biot.Random
 ---@field recipe fun(definition: biot.Recipe): biot.Recipe
+---@field regress biot.regress
+---@field surface biot.surface
 ---@field tlc biot.tlc
 ---@field uncertainty biot.uncertainty
 ---@field units biot.units
@@ -52,18 +56,22 @@ end
 -- The other modules load on first use, so that the prompt comes at once.
 local lazy = {
   "camera",
+  "correlations",
   "curve",
   "duhamel",
   "fem",
   "flags",
   "gas",
   "image",
+  "infrared",
   "io",
   "mesh",
   "plot",
   "radiometry",
   "random",
   "recipe",
+  "regress",
+  "surface",
   "tlc",
   "uncertainty",
   "units",

@@ -157,6 +157,18 @@ function io.table(path, options)
   return tables.new(path, format, errors.about(path, reader.table, path, options, size))
 end
 
+---Reads STL, PLY, OBJ, Gmsh or VTK. Polygons become triangles; the points are n x 3.
+---@param path string
+---@param options? { unit: string? } of the coordinates, which these formats do not state; default "m"
+---@return biot.Mesh
+function io.mesh(path, options)
+  paths.check_name(path)
+  return require("biot.private.io.mesh").read(
+    path,
+    schema.arguments(path, options or {}, { { "unit", type = "unit", like = "m", default = "m" } }).unit
+  )
+end
+
 local function write_each(pattern, entry)
   local index, digits = 0, #tostring(entry.shape[1])
   entry.each_frame(function(frame)

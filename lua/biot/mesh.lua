@@ -15,6 +15,8 @@ local mesh = {}
 ---@field cells biot.Array the node numbers of each triangle or tetrahedron
 ---@field boundaries? table<string, biot.Array> by name: the node numbers of each edge or face
 ---@field regions? table<string, biot.Array> by name: the numbers of its cells
+---@field fields? table<string, biot.Array> by name: a value for each point, if its file has some
+---@field cell_fields? table<string, biot.Array> the same for each cell
 
 local LEAST_AROUND_HOLE = 48
 

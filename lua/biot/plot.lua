@@ -21,6 +21,8 @@ end
 
 local GRID = { { "x", type = "array", optional = true }, { "y", type = "array", optional = true } }
 
+local CATEGORIES = { { "categories", type = "list", of = { type = "text" }, optional = true } }
+
 ---@class biot.MapOptions: biot.FieldOptions
 ---@field x? biot.ArrayLike the columns' coordinates; default: pixels
 ---@field y? biot.ArrayLike the rows' coordinates, which run up the page; default: pixels, down the page
@@ -31,12 +33,7 @@ local GRID = { { "x", type = "array", optional = true }, { "y", type = "array", 
 ---@param options biot.MapOptions
 ---@return biot.Figure
 function plot.map(options)
-  return draw(
-    "map",
-    options,
-    schema.combine(fields.OPTIONS, GRID, { { "categories", type = "list", of = { type = "text" }, optional = true } }),
-    fields.map
-  )
+  return draw("map", options, schema.combine(fields.OPTIONS, GRID, CATEGORIES), fields.map)
 end
 
 ---A map with one colour between each two contour lines.
@@ -47,7 +44,8 @@ function plot.contours(options)
 end
 
 ---@class biot.MeshPlotOptions: biot.FieldOptions
----@field mesh biot.Mesh flat triangles, with one of the values per point or per cell
+---@field mesh biot.Mesh triangles, flattened if need be, with one of the values per point or per cell
+---@field categories? string[] as for a map
 ---@field edges? boolean draw the triangles
 
 ---A field on a triangle mesh.
@@ -57,7 +55,10 @@ function plot.mesh(options)
   return draw(
     "mesh",
     options,
-    schema.combine(fields.OPTIONS, { { "mesh", type = "any" }, { "edges", type = "boolean", default = false } }),
+    schema.combine(
+      fields.OPTIONS,
+      { { "mesh", type = "any" }, { "edges", type = "boolean", default = false }, CATEGORIES[1] }
+    ),
     fields.mesh
   )
 end

@@ -5,7 +5,7 @@ local text = require("biot.private.text")
 ---One key of a campaign file. Checking, `biot new` and `biot help` all come from it.
 ---@class biot.Parameter
 ---@field [1] string the key
----@field type? string number (default), integer, numbers, interval, boolean, text, file, sequence, log or list
+---@field type? string number (default), integer, numbers, interval, boolean, text, file, sequence, mesh, field, log or list
 ---@field help? string
 ---@field unit? string the SI unit; a text such as "5 mm" is converted to it
 ---@field difference? boolean a temperature difference, which takes no offset
@@ -21,6 +21,7 @@ local text = require("biot.private.text")
 ---@field suggested? boolean `biot new` writes it although it is optional
 ---@field rare? boolean `biot new` and `biot help` leave it out
 ---@field wraps? boolean an interval whose second end may be the lower
+---@field shares? boolean a sequence that takes the campaign's `frames` and `kelvin_per_count` as its options too
 ---@field check? fun(value: any, campaign: table): string? says what is wrong, after the other keys are read
 
 ---@class biot.Recipe
@@ -32,7 +33,7 @@ local text = require("biot.private.text")
 -- stylua: ignore
 local TYPES = {
   "number", "integer", "numbers", "interval", "boolean", "text", "choice", "file", "sequence", "log", "table", "list",
-  "group", "array", "column", "columns", "unit", "any",
+  "group", "mesh", "field", "array", "column", "columns", "unit", "any",
 }
 
 local DECLARATION = {
@@ -43,7 +44,7 @@ local DECLARATION = {
   { "check", type = "function", optional = true },
 }
 for name in
-  ("difference positive choices fields columns of default optional example suggested rare wraps"):gmatch("%S+")
+  ("difference positive choices fields columns of default optional example suggested rare wraps shares"):gmatch("%S+")
 do
   DECLARATION[#DECLARATION + 1] = { name, type = "any", optional = true }
 end

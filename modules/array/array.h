@@ -29,6 +29,9 @@ extern const char *const biot_type_names[]; /* ends with NULL */
 size_t biot_type_size(biot_type type);
 biot_status biot_array_new(biot_type type, int rank, const size_t *shape, biot_array *out,
                            biot_error *error);
+/* The same without the zeros, for a caller that fills it all. */
+biot_status biot_array_reserve(biot_type type, int rank, const size_t *shape, biot_array *out,
+                               biot_error *error);
 biot_array biot_array_share(const biot_array *array);
 void biot_array_release(biot_array *array);
 size_t biot_array_size(const biot_array *array);
@@ -84,10 +87,10 @@ biot_status biot_array_map(const char *name, int count, const biot_array *const 
 biot_status biot_array_reduce(const char *name, const biot_array *in, int axis, double fraction,
                               biot_array *out, biot_error *error);
 biot_status biot_array_cumsum(const biot_array *in, int axis, biot_array *out, biot_error *error);
-/* Adds `values` to `sums` and 1 to `counts`, except at NaN. Those two are contiguous f64 of its
- * shape. */
+/* Adds each frame to `sums` and 1 to `counts`, which may be NULL, except at NaN. All are contiguous
+ * and of one shape. */
 biot_status biot_array_accumulate(const biot_array *sums, const biot_array *counts,
-                                  const biot_array *values, biot_error *error);
+                                  const biot_array *frames, size_t count, biot_error *error);
 /* Counts in `bins` equal bins; the last includes `high`. */
 biot_status biot_array_histogram(const biot_array *in, double low, double high, size_t bins,
                                  biot_array *out, biot_error *error);

@@ -1,6 +1,7 @@
 #include "array/walk.h"
 
 #include <math.h>
+#include <string.h>
 
 static const double lowest[] = {0, 0, INT32_MIN};
 static const double highest[] = {UINT8_MAX, UINT16_MAX, INT32_MAX};
@@ -82,11 +83,16 @@ static biot_status transfer(const biot_array *target, const biot_array *values, 
   walk plan;
   BIOT_TRY(biot_walk_begin(&plan, 2, (const biot_array *[]){target, values}, error));
   BIOT_TRY(check_fit(values, target->type, error));
+  ptrdiff_t width = (ptrdiff_t)biot_type_size(target->type);
   double buffer[WALK_RUN];
   for (size_t at = 0; at < plan.size;) {
     walk_run run = biot_walk_run(&plan, at, plan.size);
-    load(values->type, run.data[1], run.stride[1], run.length, buffer);
-    store(target->type, run.data[0], run.stride[0], run.length, buffer);
+    if (values->type == target->type && run.stride[0] == width && run.stride[1] == width) {
+      memcpy(run.data[0], run.data[1], run.length * (size_t)width);
+    } else {
+      load(values->type, run.data[1], run.stride[1], run.length, buffer);
+      store(target->type, run.data[0], run.stride[0], run.length, buffer);
+    }
     at += run.length;
   }
   return BIOT_OK;
@@ -94,7 +100,7 @@ static biot_status transfer(const biot_array *target, const biot_array *values, 
 
 biot_status biot_array_copy(const biot_array *in, biot_type type, biot_array *out,
                             biot_error *error) {
-  BIOT_TRY(biot_array_new(type, in->rank, in->shape, out, error));
+  BIOT_TRY(biot_array_reserve(type, in->rank, in->shape, out, error));
   return transfer(out, in, error);
 }
 

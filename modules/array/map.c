@@ -17,7 +17,8 @@ static inline bool truth(double value) {
   X(mul, 2, false, (a) * (b))                                                                      \
   X(div, 2, false, a / b)                                                                          \
   X(mod, 2, false, a - floor(a / b) * b)                                                           \
-  X(pow, 2, false, b == 2 ? a * a : (isunordered(a, b) ? NAN : pow(a, b)))                         \
+  X(pow, 2, false, isunordered(a, b) ? NAN : pow(a, b))                                            \
+  X(square, 1, false, (a) * (a))                                                                   \
   X(neg, 1, false, -a)                                                                             \
   X(minimum, 2, false, a < b || a != a ? a : b)                                                    \
   X(maximum, 2, false, a > b || a != a ? a : b)                                                    \
@@ -55,14 +56,14 @@ static inline bool truth(double value) {
   X(logical_or, 2, true, truth(a) || truth(b))                                                     \
   X(logical_not, 1, true, !truth(a))
 
-typedef void kernel(size_t count, double (*in)[WALK_RUN], double *restrict out);
+typedef void kernel(size_t count, const double *const *in, double *restrict out);
 
 #define KERNEL(name, operands, mask, expression)                                                   \
-  BIOT_VECTORISED static void map_##name(size_t count, double(*in)[WALK_RUN],                      \
+  BIOT_VECTORISED static void map_##name(size_t count, const double *const *in,                    \
                                          double *restrict out) {                                   \
+    const double *first = in[0], *second = in[(operands) > 1], *third = in[(operands)-1];          \
     for (size_t i = 0; i < count; i++) {                                                           \
-      __attribute__((unused)) double a = in[0][i], b = in[(operands) > 1][i],                      \
-                                     c = in[(operands)-1][i];                                      \
+      __attribute__((unused)) double a = first[i], b = second[i], c = third[i];                    \
       out[i] = (expression);                                                                       \
     }                                                                                              \
   }
@@ -118,12 +119,21 @@ static biot_status common_shape(int count, const biot_array *const *operands, bi
 
 static void map_block(const operation *chosen, const walk *plan, const biot_array *const *arrays,
                       size_t first) {
-  double in[WALK_MAX_ARRAYS - 1][WALK_RUN], out[WALK_RUN];
+  double buffers[WALK_MAX_ARRAYS - 1][WALK_RUN], out[WALK_RUN];
+  const double *in[WALK_MAX_ARRAYS - 1];
+  const char *repeated[WALK_MAX_ARRAYS - 1] = {0};
   size_t end = BIOT_MIN(first + BLOCK, plan->size);
   for (size_t at = first; at < end;) {
     walk_run run = biot_walk_run(plan, at, end);
-    for (int i = 1; i <= chosen->operands; i++)
-      biot_load(arrays[i]->type, run.data[i], run.stride[i], run.length, in[i - 1]);
+    for (int i = 1; i <= chosen->operands; i++) {
+      bool direct = arrays[i]->type == BIOT_F64 && run.stride[i] == sizeof(double),
+           constant = run.stride[i] == 0 && run.length == WALK_RUN;
+      in[i - 1] = direct ? (void *)run.data[i] : buffers[i - 1];
+      if (direct || (run.stride[i] == 0 && repeated[i - 1] == run.data[i]))
+        continue;
+      biot_load(arrays[i]->type, run.data[i], run.stride[i], run.length, buffers[i - 1]);
+      repeated[i - 1] = constant ? run.data[i] : NULL;
+    }
     if (arrays[0]->type == BIOT_F64) {
       chosen->apply(run.length, in, (void *)run.data[0]);
     } else {
@@ -144,7 +154,8 @@ biot_status biot_array_map(const char *name, int count, const biot_array *const 
     return BIOT_FAIL(error, "no operation '%s' takes %d operands", name, count);
   biot_array common = {0};
   BIOT_TRY(common_shape(count, operands, &common, error));
-  BIOT_TRY(biot_array_new(result_type(chosen, operands), common.rank, common.shape, out, error));
+  BIOT_TRY(
+      biot_array_reserve(result_type(chosen, operands), common.rank, common.shape, out, error));
   const biot_array *arrays[WALK_MAX_ARRAYS] = {out};
   for (int i = 0; i < count; i++)
     arrays[i + 1] = operands[i];

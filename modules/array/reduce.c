@@ -142,22 +142,40 @@ BIOT_VECTORISED static void add_known(size_t count, const double *values, double
   }
 }
 
+BIOT_VECTORISED static void add_whole(size_t count, const biot_array *frames, size_t frame_count,
+                                      size_t first, double *restrict sums) {
+  uint32_t totals[WALK_RUN] = {0};
+  for (size_t k = 0; k < frame_count; k++)
+    for (size_t i = 0; i < count; i++)
+      totals[i] += ((const uint16_t *)frames[k].data)[first + i];
+  for (size_t i = 0; i < count; i++)
+    sums[i] += (int32_t)totals[i];
+}
+
 biot_status biot_array_accumulate(const biot_array *sums, const biot_array *counts,
-                                  const biot_array *values, biot_error *error) {
-  const biot_array *arrays[] = {values, sums, counts};
-  for (int i = 1; i < 3; i++)
-    if (arrays[i]->type != BIOT_F64 || !biot_array_is_contiguous(arrays[i]) ||
-        !biot_array_same_shape(arrays[i], values))
-      return BIOT_FAIL(error, "sums and counts must be contiguous f64 of shape %s",
-                       biot_array_shape_text(values).text);
-  walk plan;
-  BIOT_TRY(biot_walk_begin(&plan, 1, arrays, error));
-  double buffer[WALK_RUN];
-  for (size_t at = 0; at < plan.size;) {
-    walk_run run = biot_walk_run(&plan, at, plan.size);
-    biot_load(values->type, run.data[0], run.stride[0], run.length, buffer);
-    add_known(run.length, buffer, (double *)sums->data + at, (double *)counts->data + at);
-    at += run.length;
+                                  const biot_array *frames, size_t count, biot_error *error) {
+  bool whole = count < INT16_MAX;
+  for (size_t k = 0; k < count; k++) {
+    const biot_array *arrays[] = {&frames[k], sums, counts ? counts : sums};
+    for (int i = 0; i < 3; i++)
+      if ((i > 0 && arrays[i]->type != BIOT_F64) || !biot_array_is_contiguous(arrays[i]) ||
+          !biot_array_same_shape(arrays[i], sums))
+        return BIOT_FAIL(error, "frames, sums and counts must be contiguous, and of shape %s",
+                         biot_array_shape_text(sums).text);
+    whole &= frames[k].type == BIOT_U16 && !counts;
+  }
+  double buffer[WALK_RUN], ignored[WALK_RUN] = {0};
+  for (size_t at = 0, size = biot_array_size(sums); at < size; at += WALK_RUN) {
+    size_t length = BIOT_MIN(size - at, WALK_RUN);
+    if (whole)
+      add_whole(length, frames, count, at, (double *)sums->data + at);
+    for (size_t k = 0; !whole && k < count; k++) {
+      size_t width = biot_type_size(frames[k].type);
+      biot_load(frames[k].type, (char *)frames[k].data + at * width, (ptrdiff_t)width, length,
+                buffer);
+      add_known(length, buffer, (double *)sums->data + at,
+                counts ? (double *)counts->data + at : ignored);
+    }
   }
   return BIOT_OK;
 }

@@ -40,8 +40,8 @@ static void prefer_large_pages(void *memory, size_t bytes) {
     madvise((char *)memory + skipped, (bytes - skipped) / LARGE_PAGE * LARGE_PAGE, MADV_HUGEPAGE);
 }
 
-biot_status biot_array_new(biot_type type, int rank, const size_t *shape, biot_array *out,
-                           biot_error *error) {
+static biot_status create(biot_type type, int rank, const size_t *shape, bool zeroed,
+                          biot_array *out, biot_error *error) {
   if (rank > BIOT_MAX_RANK)
     return BIOT_FAIL(error, "an array has at most %d axes, not %d", BIOT_MAX_RANK, rank);
   biot_array array = {.type = type, .rank = rank};
@@ -54,7 +54,9 @@ biot_status biot_array_new(biot_type type, int rank, const size_t *shape, biot_a
     span *= (double)BIOT_MAX(shape[axis], 1);
   }
   size_t bytes = biot_array_size(&array) * biot_type_size(type);
-  array.storage = fits_in_memory(span) ? calloc(1, sizeof(biot_storage) + bytes) : NULL;
+  if (fits_in_memory(span))
+    array.storage =
+        zeroed ? calloc(1, sizeof(biot_storage) + bytes) : malloc(sizeof(biot_storage) + bytes);
   if (!array.storage)
     return BIOT_FAIL(error, "out of memory: a %s array of %s needs %.3g GB",
                      biot_array_shape_text(&array).text, biot_type_names[type], span / 1e9);
@@ -65,6 +67,16 @@ biot_status biot_array_new(biot_type type, int rank, const size_t *shape, biot_a
   live_bytes += bytes;
   *out = array;
   return BIOT_OK;
+}
+
+biot_status biot_array_new(biot_type type, int rank, const size_t *shape, biot_array *out,
+                           biot_error *error) {
+  return create(type, rank, shape, true, out, error);
+}
+
+biot_status biot_array_reserve(biot_type type, int rank, const size_t *shape, biot_array *out,
+                               biot_error *error) {
+  return create(type, rank, shape, false, out, error);
 }
 
 biot_array biot_array_share(const biot_array *array) {

@@ -17,4 +17,20 @@ biot_status biot_camera_project(const biot_array *matrix, const biot_array *poin
 /* The inverse of a 3 x 3 matrix. */
 biot_status biot_camera_invert(const biot_array *matrix, biot_array *out, biot_error *error);
 
+/* Brown's model: radial terms in r^2, r^4 and r^6, and two tangential ones. */
+typedef struct {
+  double focal[2], principal[2], skew, radial[3], tangential[2];
+} biot_lens;
+
+/* Moves a pixel from where a pinhole would put it to where the lens does, or back. It becomes NaN
+ * beyond the radius at which the model folds over. */
+void biot_lens_distort(const biot_lens *lens, double pixel[2]);
+void biot_lens_undistort(const biot_lens *lens, double pixel[2]);
+
+/* Candidates for which dot each marker is. `expected` and `dots` are n x 2. Each row of `out` holds
+ * a dot's number, or NaN, per marker: the best fits, within `tolerance`, of a shift, turn and
+ * scaling that move no marker by more than `reach`. The rows differ, and the best comes first. */
+biot_status biot_camera_match(const biot_array *expected, const biot_array *dots, double reach,
+                              double tolerance, biot_array *out, biot_error *error);
+
 #endif

@@ -78,6 +78,12 @@ static void free_context(EVP_MD_CTX *const *context) {
 }
 
 biot_status biot_file_sha256(const char *path, biot_digest *out, biot_error *error) {
+  static const _Atomic bool never;
+  return biot_file_sha256_until(path, &never, out, error);
+}
+
+biot_status biot_file_sha256_until(const char *path, const _Atomic bool *stop, biot_digest *out,
+                                   biot_error *error) {
   BIOT_SCOPED(close_descriptor) int descriptor = -1;
   uint64_t size = 0;
   BIOT_TRY(open_regular(path, &descriptor, &size, error));
@@ -88,7 +94,7 @@ biot_status biot_file_sha256(const char *path, biot_digest *out, biot_error *err
   for (uint64_t offset = 0; sound && offset < size; offset += HASH_CHUNK) {
     size_t count = BIOT_MIN(size - offset, HASH_CHUNK);
     BIOT_TRY(read_exactly(descriptor, path, offset, count, chunk.data, error));
-    sound = EVP_DigestUpdate(context, chunk.data, count);
+    sound = !*stop && EVP_DigestUpdate(context, chunk.data, count);
   }
   unsigned char digest[EVP_MAX_MD_SIZE];
   if (!sound || !EVP_DigestFinal_ex(context, digest, NULL))

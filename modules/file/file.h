@@ -34,8 +34,9 @@ double biot_decode_sample(const uint8_t *bytes, biot_sample_format format);
 /* The array's elements as bytes, most significant first. */
 biot_status biot_encode_big_endian(const biot_array *values, biot_array *bytes, biot_error *error);
 
-/* Unpacks a bare deflate stream, as in a ZIP archive, which must have this size and checksum. */
-biot_status biot_inflate(const void *packed, size_t packed_size, size_t size, uint32_t crc,
+/* Unpacks `size` bytes: a bare deflate stream with the checksum `crc`, as in a ZIP archive, or if
+ * that is NULL a zlib stream. */
+biot_status biot_inflate(const void *packed, size_t packed_size, size_t size, const uint32_t *crc,
                          biot_array *out, biot_error *error);
 
 typedef struct {
@@ -43,6 +44,21 @@ typedef struct {
 } biot_digest;
 
 biot_status biot_file_sha256(const char *path, biot_digest *out, biot_error *error);
+
+/* The same, but it gives up when `stop` is set. */
+biot_status biot_file_sha256_until(const char *path, const _Atomic bool *stop, biot_digest *out,
+                                   biot_error *error);
+
+/* Checksums of many files, worked out on idle cores while the caller goes on. */
+typedef struct biot_hashing biot_hashing;
+
+/* `paths` holds them one after another, each ended by a zero byte. */
+biot_status biot_hashing_start(const char *paths, size_t size, biot_hashing **out,
+                               biot_error *error);
+/* Does what is left on all threads. The digests, one per path, live as long as `hashing`. */
+biot_status biot_hashing_finish(biot_hashing *hashing, const biot_digest **digests, size_t *count,
+                                biot_error *error);
+void biot_hashing_free(biot_hashing *hashing);
 
 /* Creates the folder and its missing parents. */
 biot_status biot_make_folder(const char *path, biot_error *error);

@@ -6,7 +6,7 @@
 /* Deflate cannot pack tighter. */
 #define MOST_RATIO 1032
 
-biot_status biot_inflate(const void *packed, size_t packed_size, size_t size, uint32_t crc,
+biot_status biot_inflate(const void *packed, size_t packed_size, size_t size, const uint32_t *crc,
                          biot_array *out, biot_error *error) {
   if (size > UINT32_MAX || packed_size > UINT32_MAX || size / MOST_RATIO > packed_size)
     return BIOT_FAIL(error, "it claims to unpack %zu bytes into %zu", packed_size, size);
@@ -15,11 +15,11 @@ biot_status biot_inflate(const void *packed, size_t packed_size, size_t size, ui
                      .avail_in = (uInt)packed_size,
                      .next_out = out->data,
                      .avail_out = (uInt)size};
-  if (inflateInit2(&stream, -MAX_WBITS) != Z_OK)
+  if (inflateInit2(&stream, crc ? -MAX_WBITS : MAX_WBITS) != Z_OK)
     return BIOT_FAIL(error, "out of memory");
   bool whole = inflate(&stream, Z_FINISH) == Z_STREAM_END && stream.avail_out == 0;
   inflateEnd(&stream);
-  return whole && crc32_z(0, out->data, size) == crc
+  return whole && (!crc || crc32_z(0, out->data, size) == *crc)
              ? BIOT_OK
              : BIOT_FAIL(error, "its packed data is damaged");
 }

@@ -166,6 +166,20 @@ static biot_status read_plane(TIFF *file, const layout *page, uint16_t plane, bi
   return BIOT_OK;
 }
 
+/* Strips of samples that an array holds as they are go straight into it. */
+static biot_status read_strips(TIFF *file, const layout *page, biot_type type, biot_array *out,
+                               biot_error *error) {
+  BIOT_TRY(
+      biot_array_reserve(type, BIOT_SHAPE(page->rows, page->cols, page->channels), out, error));
+  for (uint32_t row = 0; row < page->rows; row += page->block_rows) {
+    tmsize_t size = BIOT_MIN(page->block_rows, page->rows - row) * out->strides[0];
+    if (TIFFReadEncodedStrip(file, TIFFComputeStrip(file, row, 0),
+                             (char *)out->data + row * out->strides[0], size) != size)
+      return BIOT_FAIL(error, "its pixels are damaged or cut short: %s", complaint);
+  }
+  return BIOT_OK;
+}
+
 biot_status biot_tiff_read(biot_tiff *tiff, size_t page, biot_array *out, biot_error *error) {
   if (page >= tiff->offsets.shape[0] / sizeof(uint64_t))
     return BIOT_FAIL(error, "there is no such page");
@@ -174,7 +188,13 @@ biot_status biot_tiff_read(biot_tiff *tiff, size_t page, biot_array *out, biot_e
   layout shape;
   BIOT_TRY(read_layout(tiff->file, &shape, error));
   uint16_t planes = shape.planar == PLANARCONFIG_SEPARATE ? shape.channels : 1;
-  for (uint16_t plane = 0; plane < planes; plane++)
+  biot_type type =
+      biot_sample_type((biot_sample_format){"uuif"[shape.format], shape.bits / 8U, false});
+  bool direct = !TIFFIsTiled(tiff->file) && planes == 1 && 8 * biot_type_size(type) == shape.bits &&
+                (shape.bits < 64 || shape.format == SAMPLEFORMAT_IEEEFP);
+  if (direct)
+    BIOT_TRY(read_strips(tiff->file, &shape, type, out, error));
+  for (uint16_t plane = 0; !direct && plane < planes; plane++)
     BIOT_TRY(read_plane(tiff->file, &shape, plane, out, error));
   if (shape.channels == 1)
     biot_array_pick(out, 2, 0);

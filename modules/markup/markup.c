@@ -20,3 +20,23 @@ biot_status biot_base64(const void *bytes, size_t size, biot_array *text, biot_e
   text->shape[0] = (size_t)EVP_EncodeBlock(text->data, bytes, (int)size);
   return BIOT_OK;
 }
+
+biot_status biot_base64_decode(const char *text, size_t size, biot_array *bytes,
+                               biot_error *error) {
+  static const char digits[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+  uint8_t values[256] = {0};
+  for (uint8_t i = 0; i < 64; i++)
+    values[(uint8_t)digits[i]] = i + 1;
+  BIOT_TRY(biot_array_new(BIOT_U8, BIOT_SHAPE(size), bytes, error));
+  size_t used = 0;
+  unsigned held = 0, bits = 0;
+  for (size_t i = 0; i < size; i++) {
+    unsigned value = values[(uint8_t)text[i]];
+    bits = text[i] == '=' ? 0 : bits + (value ? 6 : 0);
+    held = value ? held << 6 | (value - 1) : held;
+    if (bits >= 8)
+      ((uint8_t *)bytes->data)[used++] = (uint8_t)(held >> (bits -= 8));
+  }
+  bytes->shape[0] = used;
+  return BIOT_OK;
+}

@@ -5,6 +5,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 #define MAX_DIGITS 19
 #define MAX_LENGTH 127
@@ -123,4 +124,30 @@ size_t biot_text_format_number(double value, bool single, char text[BIOT_NUMBER_
     if (digits == DBL_DECIMAL_DIG || (single ? (float)read == (float)value : read == value))
       return length;
   }
+}
+
+biot_status biot_text_numbers(const char *text, size_t size, size_t *offset, size_t most,
+                              bool skip_words, biot_array *out, biot_error *error) {
+  const char *at = text + BIOT_MIN(*offset, size), *end = text + size;
+  BIOT_TRY(
+      biot_array_new(BIOT_F64, BIOT_SHAPE(BIOT_MIN(most, (size_t)(end - at + 1) / 2)), out, error));
+  size_t count = 0;
+  while (count < out->shape[0]) {
+    while (at < end && (unsigned char)*at <= ' ')
+      at++;
+    const char *stop = at;
+    while (stop < end && (unsigned char)*stop > ' ')
+      stop++;
+    double value = NAN;
+    bool number = biot_text_parse_number(at, end, '.', &value) == stop ||
+                  (stop - at >= 3 && stop - at <= 4 && strncasecmp(stop - 3, "nan", 3) == 0);
+    if (at == end || (!number && !skip_words))
+      break;
+    ((double *)out->data)[count] = value;
+    count += number;
+    at = stop;
+  }
+  out->shape[0] = count;
+  *offset = (size_t)(at - text);
+  return BIOT_OK;
 }

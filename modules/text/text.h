@@ -17,6 +17,11 @@ size_t biot_text_valid_prefix(const char *text, size_t size);
  * it, or NULL if there is none. */
 const char *biot_text_parse_number(const char *text, const char *end, char decimal, double *value);
 
+/* Up to `most` numbers that stand apart by blanks or line ends, from `*offset`, which is moved past
+ * them. A word ends them, unless `skip_words` is set. */
+biot_status biot_text_numbers(const char *text, size_t size, size_t *offset, size_t most,
+                              bool skip_words, biot_array *out, biot_error *error);
+
 #define BIOT_NUMBER_TEXT 32
 
 /* The shortest text that reads back as `value`, in single precision if asked. Returns its length.

@@ -45,7 +45,8 @@ local parameters = {
   { "gas_temperature", unit = "K", range = KELVIN, example = 792, help = "that h refers to" },
   { "cell_size", unit = "m", positive = true, optional = true, example = "0.5 mm",
     help = "of the mesh; a 600th of the perimeter unless given" },
-  { "uncertainty", default = {}, help = "of the inputs, all at one level of confidence", fields = {
+  { "uncertainty", default = {}, help = "of the inputs, at 95 %", fields = {
+    biot.uncertainty.parameters,
     { "wall_temperature", unit = "K", difference = true, range = { 0, 100 }, default = 1, help = "each on its own" },
     { "gas_temperature", unit = "K", difference = true, range = { 0, 200 }, default = 2 },
     { "coolant_temperature", unit = "K", difference = true, range = { 0, 100 }, default = 1, help = "all together" },
@@ -86,17 +87,24 @@ local function run(campaign, out)
   local flux, solution = model.solve({})
   local drive, outline, count = campaign.gas_temperature - wall.temperature, solution.boundaries.outline, #flux
   local h = flux / drive
-  local each = array.range(count):reshape(-1, 1):eq(array.range(count))
-  local by_wall = (model.at_thermocouples(outline.response(model.curve:spread(model.arc, each))) + each * h)
-    / drive:reshape(-1, 1)
-  local effects = {
-    { name = "wall_temperature", effect = (by_wall ^ 2):sum(2):sqrt() * u.wall_temperature },
-    { name = "gas_temperature", effect = h / drive * u.gas_temperature },
-  }
+  local each, gaps = array.range(count):reshape(-1, 1):eq(array.range(count)), model.stretches.gap
+  local by_wall = model.at_thermocouples(outline.response(model.curve:spread(model.arc, each)))
+  local inputs = { wall_temperature = { value = wall.temperature, random = u.wall_temperature } }
+  inputs.gas_temperature = { value = campaign.gas_temperature, systematic = u.gas_temperature }
+  local slopes = {}
   for _, name in ipairs({ "coolant_temperature", "hole_h", "conductivity" }) do
-    effects[#effects + 1] = { name = name, effect = model.solve({ [name] = u[name] }) / drive - h }
+    inputs[name] = { value = 0, systematic = u[name] }
+    slopes[name] = u[name] > 0 and (model.solve({ [name] = u[name] }) - flux) / u[name] or 0
   end
-  local budget, gaps = biot.uncertainty.combine(effects), model.stretches.gap
+  -- The flux is close to linear in every input, which spares a solution for each trial.
+  local function h_of(given)
+    local changed = flux + by_wall:matmul(given.wall_temperature - wall.temperature) + slopes.hole_h * given.hole_h
+    changed = changed
+      + slopes.coolant_temperature * given.coolant_temperature
+      + slopes.conductivity * given.conductivity
+    return changed / (given.gas_temperature - given.wall_temperature)
+  end
+  local budget = biot.uncertainty.propagate({ model = h_of, inputs = inputs, method = u.method, trials = u.trials })
   if h:min() <= 0 then
     biot.warn(
       ("h is not positive at the thermocouple on line %d; check it and its neighbours"):format(wall.lines[h:argmin()])

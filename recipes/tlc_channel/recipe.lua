@@ -21,6 +21,10 @@ local function check_gas(gas, campaign)
   end
 end
 
+local function check_markers(markers)
+  biot.camera.from_markers(markers)
+end
+
 local function check_cut(allowed, campaign)
   local video = campaign.video
   return video.cut and not allowed and video.path .. " is cut short; copy it again, or set this to true" or nil
@@ -42,13 +46,14 @@ local parameters = {
       help = "where each lies along the wall; not needed for one" },
     { "interpolation", choices = { "linear", "staircase" }, default = "linear", help = "between samples" },
   } },
-  { "markers", optional = true, suggested = true, check = biot.camera.from_markers, help = "four or more on the wall",
+  { "markers", optional = true, suggested = true, check = check_markers, help = "four or more on the wall",
     columns = { { "u", unit = "px" }, { "v", unit = "px" }, { "x", unit = "m" }, { "y", unit = "m" } } },
   { "resolution", unit = "m", range = { 1e-6, 0.1 }, optional = true, example = "2 mm",
     help = "of the maps on the wall; about a pixel unless given" },
   { "hydraulic_diameter", unit = "m", range = { 1e-4, 2 }, optional = true, example = "100 mm", help = "for Nu" },
   { "allow_cut", type = "boolean", default = false, check = check_cut, help = "use a film that is cut short" },
-  { "uncertainty", default = {}, help = "of the inputs, all at one level of confidence", fields = {
+  { "uncertainty", default = {}, help = "of the inputs, at 95 %", fields = {
+    biot.uncertainty.parameters,
     { "crystal_temperature", unit = "K", difference = true, range = { 0, 20 }, default = 0.1 },
     { "gas_temperature", unit = "K", difference = true, range = { 0, 20 }, default = 0.1 },
     { "initial_temperature", unit = "K", difference = true, range = { 0, 20 }, default = 0.1 },
@@ -57,78 +62,71 @@ local parameters = {
   } },
 }
 
-local function reduce(campaign, camera)
-  local wall, gas, video = campaign.wall, campaign.gas, campaign.video
-  local timing = biot.tlc.indication_time(biot.tlc.options(campaign))
-  local flags, capacity = timing.flags, wall.density * wall.specific_heat
-  if flags:count() == 0 then
-    biot.fail(
-      ("%s: the film shows no colour play: no pixel indicates in its %d frames; check `hue` and the lighting"):format(
-        video.path,
-        video.count
-      )
-    )
-  end
-  if not (campaign.led or campaign.start) then
+local function time_pixels(campaign)
+  local timing, video, wall = biot.tlc.indication_time(biot.tlc.options(campaign)), campaign.video, campaign.wall
+  if timing.flags:count() == 0 then
+    biot.fail(video.path .. ": the film shows no colour play: no pixel indicates; check `hue` and the lighting")
+  elseif not (campaign.led or campaign.start) then
     biot.warn("neither `led` nor `start` is given, so the film's first frame was taken as the start of the test")
   end
-  timing.limit = 0.25 * wall.thickness ^ 2 * capacity / wall.conductivity
-  flags:mark(timing.time:lt(3 / video.rate), "indicated too early to time")
-  flags:mark(timing.time:gt(timing.limit), "outlasted the semi-infinite limit")
-  local solved = biot.duhamel.solve_h({
-    time = flags:apply(timing.time),
-    wall_temperature = campaign.crystal_temperature,
-    initial_temperature = campaign.initial_temperature,
-    effusivity = math.sqrt(wall.conductivity * capacity),
-    gas_time = gas.time,
-    gas_temperature = gas.values,
-    gas_position = #gas.names > 1 and gas.x or nil,
-    position = camera and camera:locate(biot.image.pixels(video.shape)):slice(":", ":", 1),
-    interpolation = gas.interpolation,
-  })
+  timing.limit = 0.25 * wall.thickness ^ 2 * wall.density * wall.specific_heat / wall.conductivity
+  timing.flags:mark(timing.time:lt(3 / video.rate), "indicated too early to time")
+  timing.flags:mark(timing.time:gt(timing.limit), "outlasted the semi-infinite limit")
+  return timing
+end
+
+local function solve_pixels(campaign, camera, flags, time)
+  local wall, gas, u = campaign.wall, campaign.gas, campaign.uncertainty
+  local position = camera and camera:locate(biot.image.pixels(time.shape)):slice(":", ":", 1)
+  local function solve(given)
+    return biot.duhamel.solve_h({
+      time = given.time,
+      wall_temperature = given.crystal_temperature,
+      initial_temperature = given.initial_temperature,
+      effusivity = given.effusivity,
+      gas_time = gas.time,
+      gas_temperature = given.gas_temperature,
+      gas_position = #gas.names > 1 and gas.x or nil,
+      position = position,
+      interpolation = gas.interpolation,
+    })
+  end
+  local values = { time = time, gas_temperature = gas.values }
+  values.crystal_temperature, values.initial_temperature = campaign.crystal_temperature, campaign.initial_temperature
+  values.effusivity = math.sqrt(wall.conductivity * wall.density * wall.specific_heat)
+  local solved, inputs = solve(values), {}
   if solved.flags:count("after the end of the gas log") > flags:count() / 1000 then
-    biot.fail(
-      ("%s: the gas log ends at %g s, but pixels indicate until %.1f s"):format(
-        gas.file,
-        gas.time[-1],
-        flags:apply(timing.time):max()
-      )
-    )
+    biot.fail(("%s: the log ends at %g s, but pixels indicate until %.1f s"):format(gas.file, gas.time[-1], time:max()))
   end
   flags:merge(solved.flags)
-  return flags:count() > 0 and timing or biot.fail("no pixel gives h; " .. tostring(flags)), solved
+  u.time, u.effusivity = u.time or 1 / campaign.video.rate, u.effusivity * values.effusivity
+  solved.sensitivity.crystal_temperature = solved.sensitivity.wall_temperature
+  for name, value in pairs(flags:count() > 0 and values or biot.fail("no pixel gives h; " .. tostring(flags))) do
+    inputs[name] = { value = value, systematic = u[name], slope = solved.sensitivity[name] }
+  end
+  local function model(given)
+    return solve(given).h
+  end
+  local problem = { model = model, inputs = inputs, result = solved.h, method = u.method, trials = u.trials }
+  return solved.h, biot.uncertainty.propagate(problem)
 end
 
 local function run(campaign, out)
   local camera = campaign.markers and biot.camera.from_markers(campaign.markers)
-  local timing, solved = reduce(campaign, camera)
-  local h, by, u, gas = solved.h, solved.sensitivity, campaign.uncertainty, campaign.gas
-  local budget = biot.uncertainty.combine({
-    { name = "crystal_temperature", effect = by.wall_temperature * u.crystal_temperature },
-    { name = "gas_temperature", effect = by.gas_temperature * u.gas_temperature },
-    { name = "initial_temperature", effect = by.initial_temperature * u.initial_temperature },
-    { name = "time", effect = by.time * (u.time or 1 / campaign.video.rate) },
-    u.effusivity > 0 and { name = "effusivity", effect = h * u.effusivity } or nil,
-  })
+  local timing, gas = time_pixels(campaign), campaign.gas
+  local h, budget = solve_pixels(campaign, camera, timing.flags, timing.flags:apply(timing.time))
   local grid = camera and camera:grid(h:isfinite(), campaign.resolution)
   local film_temperature = (campaign.crystal_temperature + gas.values[gas.time:ge(0)]:mean()) / 2
   local nu = campaign.hydraulic_diameter and h * campaign.hydraulic_diameter / biot.gas.conductivity(film_temperature)
 
-  out:map({
-    name = "h",
-    value = h,
-    grid = grid,
-    label = "h",
-    section = "result",
-    caption = "Heat-transfer coefficient.",
-  })
+  out:map({ name = "h", value = h, on = grid, label = "h", section = "result", caption = "Heat-transfer coefficient." })
   out:save({ name = "h_mean", value = (grid and grid:sample(h) or h):mean(), units = h.units, label = "Mean h" })
   if nu then
-    out:map({ name = "nu", value = nu, units = "1", grid = grid, label = "Nu", caption = "Nusselt number." })
+    out:map({ name = "nu", value = nu, units = "1", on = grid, label = "Nu", caption = "Nusselt number." })
     out:save({ name = "nu_mean", value = (grid and grid:sample(nu) or nu):mean(), units = "1", label = "Mean Nu" })
   end
   out:map({ name = "time", value = timing.time, label = "Indication time", caption = "As the camera saw it." })
-  out:budget({ name = "h", budget = budget, grid = grid })
+  out:budget({ name = "h", budget = budget, on = grid })
   out:flags("flags", timing.flags)
   out:save({ name = "start", value = timing.start, units = "s", label = "Start, in the film", section = "checks" })
   out:save({ name = "time_limit", value = timing.limit, units = "s", label = "Semi-infinite until", section = "checks" })

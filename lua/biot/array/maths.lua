@@ -106,7 +106,7 @@ for _, name in ipairs({ "add", "sub", "mul", "div", "mod", "pow" }) do
     if name == "add" or name == "sub" then
       check_alike(a, b)
     end
-    return core.map(name, a, b)
+    return name == "pow" and b == 2 and core.map("square", a) or core.map(name, a, b)
   end
 end
 

@@ -24,8 +24,11 @@ end
 function commands.demo(request)
   request.recipe = request[1]
   request.output = request.output or recipes.load(request.recipe).name:gsub("[^%w_-]", "_") .. "-demo"
-  local out, failure = require("biot.private.run.runner").demo(request)
-  print_results(out, request.output)
+  local failure
+  for _, run in ipairs(require("biot.private.run.runner").demo(request)) do
+    print_results(run.out, run.name and paths.join(request.output, run.name) or request.output)
+    failure = failure or run.failure
+  end
   if failure then
     errors.fail("%s", failure)
   end
@@ -74,6 +77,10 @@ end
 
 function commands.convert(request)
   require("biot.cli.files").convert(request)
+end
+
+function commands.pick(request)
+  require("biot.cli.pick")(request)
 end
 
 function commands.help(request)

@@ -42,10 +42,14 @@ local function has_only_table_options(options)
   return true
 end
 
----A file as what it most plainly is: { datasets = }, { table = } or { frames = }.
+---A file as what it most plainly is: { mesh = }, { datasets = }, { table = } or { frames = }.
 local function open(path, options, prefer_columns)
   local reader, format = {}, nil
   if core.stat(path) == "file" then
+    format = not options.shape and select(2, require("biot.private.io.mesh").detect(path))
+    if format then
+      return { mesh = io.mesh(path, options), format = format }
+    end
     reader, format = formats.detect(path, options)
   end
   if reader.datasets and not next(options) then
@@ -96,7 +100,15 @@ local function describe(path, options)
   for _, file in ipairs(found.frames and found.frames.files or { path }) do
     facts.bytes = facts.bytes + select(2, core.stat(file))
   end
-  if found.datasets then
+  if found.mesh then
+    local mesh = found.mesh
+    facts.points, facts.cells, facts.bounds =
+      #mesh.points, #mesh.cells, { mesh.points:min(1):totable(), mesh.points:max(1):totable() }
+    facts.properties = json.object({})
+    for _, key in ipairs({ "boundaries", "regions", "fields", "cell_fields" }) do
+      facts.properties[key] = next(mesh[key]) and table.concat(text.keys(mesh[key]), ", ")
+    end
+  elseif found.datasets then
     facts.datasets = text.map(found.datasets, function(dataset)
       return { name = dataset.name, shape = dataset.shape, units = dataset.units }
     end)
@@ -145,6 +157,11 @@ local function print_facts(facts)
       span(facts.first_frame.min, facts.first_frame.max, facts.units),
       text.number(facts.first_frame.mean)
     )
+  elseif facts.points then
+    show("mesh", "%s, %s", text.count(facts.points, "point"), text.count(facts.cells, "cell"))
+    for axis, name in ipairs({ "x", "y", "z" }) do
+      show(name, "%s", span(facts.bounds[1][axis], facts.bounds[2][axis]))
+    end
   elseif facts.rows then
     show("rows", "%d, in %s", facts.rows, text.count(#facts.columns, "column"))
   end
@@ -229,6 +246,7 @@ function files.convert(request)
     frame == "mean" and frames:mean()
       or frame and frames:frame(frame)
       or frames
+      or found.mesh
       or found.table and columns_of(found.table)
       or datasets_of(from, found.datasets)
   )

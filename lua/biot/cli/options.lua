@@ -17,6 +17,8 @@ local COMMANDS = {
     about = "tell what a file holds" },
   { "convert", "IN OUT [--set OPTION=VALUE]...", least = 2, most = 2, flags = "--set",
     about = "write what IN holds in the format of OUT; --set frame=N or frame=mean picks one frame" },
+  { "pick", "FRAME [MARKERS.csv] [-o PAGE.html] [--set OPTION=VALUE]...", least = 1, most = 2, flags = "-o --set",
+    about = "write a page on which to click markers and draw masks; MARKERS lists their x, y and z" },
   { "recipes", "", least = 0, most = 0, about = "list the shipped recipes" },
   { "help", "[NAME]", least = 0, most = 1, about = "explain a recipe, a module or a function, such as biot.io.table" },
 }

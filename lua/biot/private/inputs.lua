@@ -16,7 +16,9 @@ end
 local function record(path, reading, key)
   local prefix = reading.folder:gsub("/$", "") .. "/"
   local name = path:sub(1, #prefix) == prefix and path:sub(#prefix + 1) or path
-  table.insert(reading.files, { key = key, name = name, path = path })
+  if not reading.files[path] then
+    reading.files[#reading.files + 1], reading.files[path] = { key = key, name = name, path = path }, true
+  end
 end
 
 function inputs.file(name, _, reading, key)
@@ -65,6 +67,15 @@ end
 function inputs.sequence(value, field, reading, key)
   if getmetatable(value) ~= require("biot.private.io.sequence").class then
     local file, options = split(text.is_list(value) and { file = value } or value)
+    for _, shared in
+      ipairs(
+        field.shares and { reading.given.frames or {}, { kelvin_per_count = reading.given.kelvin_per_count } } or {}
+      )
+    do
+      for name, option in pairs(type(shared) == "table" and shared or {}) do
+        options[name] = options[name] == nil and option or options[name]
+      end
+    end
     for _, name in ipairs({ "blackbody", "bad_pixels" }) do
       options[name] = type(options[name]) == "string" and inputs.file(options[name], nil, reading, key .. "." .. name)
         or options[name]
@@ -125,6 +136,61 @@ function inputs.table(value, field, reading, key)
     return read_rows(value, field.columns, key)
   end
   return read_columns(open_table(value, reading, key), field.columns)
+end
+
+function inputs.mesh(value, _, reading, key)
+  if type(value) == "table" and value.points then
+    return value
+  end
+  local file, options = split(value)
+  return require("biot.io").mesh(inputs.file(file, nil, reading, key), options)
+end
+
+local function field_on_mesh(path, given, field)
+  local mesh = require("biot.io").mesh(path, { unit = given.unit })
+  local names = schema.combine(text.keys(mesh.fields), text.keys(mesh.cell_fields))
+  return mesh.points,
+    mesh.cells,
+    text.map(given.columns, function(name)
+      local values = array(
+        mesh.fields[name]
+          or mesh.cell_fields[name]
+          or errors.fail("%s: there is no field '%s'; %s", path, name, errors.suggest(name, names))
+      )
+      values.units = given.values_unit
+      return errors.about(("%s: field '%s'"):format(path, name), kinds.array, values, field)
+    end)
+end
+
+local function field_in_table(path, given, field)
+  local source, tables, axes = require("biot.io").table(path), require("biot.private.io.table"), {}
+  for index, name in ipairs({ "x", "y", "z" }) do
+    axes[index] = read_column(source, { name, unit = "m", assumed = given.unit, optional = name == "z" }, index)
+  end
+  return array.stack(axes, 2),
+    nil,
+    text.map(given.columns, function(column)
+      return tables.measured(
+        source,
+        column,
+        { unit = field.unit, range = field.range, assumed = given.values_unit, difference = field.difference }
+      )
+    end)
+end
+
+---Values at places: a table with x, y and perhaps z, or a mesh's fields. Each of `columns` is ready for Surface:interpolate.
+function inputs.field(given, field, reading, key)
+  local path = inputs.file(given.file, nil, reading, key)
+  local points, cells, columns = (require("biot.private.io.mesh").detect(path) and field_on_mesh or field_in_table)(
+    path,
+    given,
+    field
+  )
+  given.file, given.columns =
+    path, text.map(columns, function(values)
+      return { points = points, cells = cells, values = values, reach = given.reach }
+    end)
+  return given
 end
 
 function inputs.log(given, field, reading, key)

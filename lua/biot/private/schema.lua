@@ -7,6 +7,7 @@ local schema = {}
 
 ---@class biot.private.Reading
 ---@field problems { key: string, message: string }[]
+---@field given table all that is being read
 ---@field folder string what paths are relative to
 ---@field files { key: string, name: string, path: string }[] the files that were named
 
@@ -23,7 +24,15 @@ end
 ---@param field biot.Parameter
 ---@return biot.Parameter[]?
 function schema.fields_of(field)
-  return schema.type_of(field) == "log" and require("biot.private.log").fields(field) or field.fields
+  local kind = schema.type_of(field)
+  -- stylua: ignore
+  return kind == "log" and require("biot.private.log").fields(field) or kind == "field" and {
+    { "file", type = "text", example = field[1] .. ".csv", help = "a table with x, y and perhaps z, or a mesh with fields" },
+    { "columns", type = "columns", example = field.example, help = "the titles of the values, or the names of the fields" },
+    { "unit", type = "unit", like = "m", optional = true, example = "mm", help = "of the coordinates, if the file states none" },
+    { "values_unit", type = "unit", like = field.unit, optional = true, example = field.unit, help = "likewise of the values" },
+    { "reach", unit = "m", positive = true, optional = true, example = "5 mm", help = "how far from the data a node may lie" },
+  } or field.fields
 end
 
 local function join(parent, key)
@@ -131,7 +140,7 @@ end
 ---@return table values
 ---@return biot.private.Reading
 function schema.read(fields, given, folder)
-  local reading = { problems = {}, folder = folder, files = {} }
+  local reading = { problems = {}, folder = folder, files = {}, given = given }
   return read_fields(fields, given, "", reading), reading
 end
 

@@ -108,7 +108,14 @@ local function without_mesh(data)
   end
   local plain = { points = mesh.points, cells = mesh.cells }
   for key, value in pairs(data) do
-    plain[key] = not (key == "mesh" or mesh == data and (key == "boundaries" or key == "regions")) and value or nil
+    plain[key] = plain[key]
+      or not (key == "mesh" or mesh == data and (type(value) == "string" or type(value) == "table" and not value[1])) and value
+      or nil
+  end
+  for _, fields in ipairs({ mesh.fields or {}, mesh.cell_fields or {} }) do
+    for name, values in pairs(fields) do
+      plain[name] = plain[name] or values
+    end
   end
   return plain
 end

@@ -7,6 +7,8 @@ local warnings = require("biot.private.warnings")
 
 local sequence = {}
 
+local BATCH_VALUES = 1e6
+
 ---What a format's reader returns.
 ---@class biot.private.FrameSource
 ---@field count integer
@@ -18,6 +20,7 @@ local sequence = {}
 ---@field properties? table
 ---@field full_scale? number
 ---@field close? fun()
+---@field linear? { read: function, dtype: string, scale: number, offset: number } the counts that its frames are linear in
 ---@field format? string
 ---@field epoch? number[] when the first frame was taken: whole seconds, and a fraction
 ---@field places? biot.Array each frame's place from 0, counting those that are missing
@@ -73,32 +76,44 @@ local function read_frame(self, index)
   return frame
 end
 
+local function place_of(self, index)
+  if type(index) ~= "number" or index % 1 ~= 0 or index == 0 or math.abs(index) > self.count then
+    errors.fail("%s: frame %s is outside 1 to %d", self.path, text.brief(index), self.count)
+  end
+  return math.floor(index % (self.count + 1))
+end
+
 ---One frame, in SI: rows x cols, or rows x cols x 3 in colour.
 ---@param index integer from 1, or from the end if negative
 ---@return biot.Array
 function Sequence:frame(index)
-  if type(index) ~= "number" or index % 1 ~= 0 or index == 0 or math.abs(index) > self.count then
-    errors.fail("%s: frame %s is outside 1 to %d", self.path, text.brief(index), self.count)
-  end
-  index = math.floor(index % (self.count + 1))
+  index = place_of(self, index)
   return errors.about(self.path .. (self.count > 1 and ": frame " .. index or ""), read_frame, self, index)
 end
 
----Each pixel's mean over all frames, or over some, skipping NaN. One frame is held at a time.
+---Each pixel's mean over all frames, or over some, skipping NaN. Only a few frames are held at a time.
 ---@param first? integer
 ---@param last? integer
 ---@return biot.Array
 function Sequence:mean(first, last)
-  first, last = first or 1, last or self.count
-  local frame = self:frame(first)
-  self:frame(last)
-  first, last = first % (self.count + 1), last % (self.count + 1)
-  local sums, counts = core.zeros(frame.shape, "f64"), core.zeros(frame.shape, "f64")
+  first, last = place_of(self, first or 1), place_of(self, last or self.count)
+  -- Counts that are linear in temperature are added up first, and scaled once.
+  local linear = sequence.sources[self].linear
+  local dtype = linear and linear.dtype or self.dtype
+  local sums, counts, batch = core.zeros(self.shape, "f64"), dtype:find("^f") and core.zeros(self.shape, "f64"), {}
   for index = first, last do
-    core.accumulate(sums, counts, self:frame(index))
-    core.progress("Averaging", (index - first + 1) / (last - first + 1))
+    local frame = linear and errors.about(self.path .. ": frame " .. index, linear.read, index) or self:frame(index)
+    batch[#batch + 1] = core.contiguous(frame)
+    if frame.dtype ~= dtype and not counts then
+      errors.fail("%s: frame %d holds %s, but the first %s", self.path, index, frame.dtype, dtype)
+    elseif index == last or #batch == 16 or #batch * frame.size > BATCH_VALUES then
+      errors.about(self.path, core.accumulate, sums, counts, text.unpack(batch))
+      core.progress("Averaging", (index - first + 1) / (last - first + 1))
+      batch = {}
+    end
   end
-  local mean = sums / counts
+  local mean = sums / ((counts or math.max(last - first + 1, 0)) / (linear and linear.scale or 1))
+  mean = linear and linear.offset ~= 0 and mean + linear.offset or mean
   mean.units = self.units
   return mean
 end

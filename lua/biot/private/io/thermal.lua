@@ -28,6 +28,7 @@ local function changed(source, units, change)
   return setmetatable({
     units = units or false,
     video = false,
+    linear = false,
     read = function(index)
       return change(sequence.read_labelled(source, index), index)
     end,
@@ -109,6 +110,16 @@ local function by_blackbody(path, source, options)
   end)
 end
 
+local function by_line(source, scale, offset)
+  local linear = { read = source.read, scale = scale, offset = offset }
+  local scaled = changed(source, "K", function(counts)
+    linear.dtype = linear.dtype or counts.dtype
+    return offset == 0 and counts * scale or counts * scale + offset
+  end)
+  scaled.linear = linear
+  return scaled
+end
+
 local function refuse_unused(options, first, why)
   for place = first, #radiance.SCENE do
     if options[radiance.SCENE[place][1]] then
@@ -136,11 +147,7 @@ local function calibrate(path, source, options)
     return by_constants(path, source, options)
   end
   refuse_unused(options, 1, "that needs counts with the camera's constants, or a `blackbody` table")
-  return chosen
-      and changed(source, "K", function(counts)
-        return counts * options.kelvin_per_count + (options.kelvin_at_zero or 0)
-      end)
-    or source
+  return chosen and by_line(source, options.kelvin_per_count, options.kelvin_at_zero or 0) or source
 end
 
 ---@param path string

@@ -198,16 +198,27 @@ end
 function fields.mesh(given)
   local mesh, values = require("biot.private.materials").check_mesh(given.mesh), common.shown(given.values, given.units)
   if mesh.points.shape[2] ~= 2 and not (mesh.points.shape[2] == 3 and mesh.points:slice(":", 3):std() == 0) then
-    errors.fail("the mesh must be flat, with points of two coordinates")
+    given.mesh = require("biot.surface").new(given.mesh):flatten()
+    mesh = require("biot.private.materials").check_mesh(given.mesh)
   end
   local points = mesh.points:slice(":", { 1, 2 })
   points = common.shown(points, common.axis_units(points, given.x_units))
-  local across =
-    { range = common.extent(points:slice(":", 1), 0.03), title = scale.title(given.x_label or "x", points.units) }
-  local up =
-    { range = common.extent(points:slice(":", 2), 0.03), title = scale.title(given.y_label or "y", points.units) }
-  local bar = colour_bar(given, values)
-  local axes = new_axes({ x = across, y = up, bar = bar, equal = true, width = given.width, title = given.title })
+  local across = {
+    range = common.extent(points:slice(":", 1), 0.03),
+    title = scale.title(given.x_label or given.mesh.x_label or "x", points.units),
+  }
+  local up = {
+    range = common.extent(points:slice(":", 2), 0.03),
+    title = scale.title(given.y_label or given.mesh.y_label or "y", points.units),
+  }
+  local key, legend = nil, nil
+  if given.categories then
+    key, legend = category_key(given.categories, values)
+    values = values[mesh.cells]:max(2)
+  end
+  local bar = not key and colour_bar(given, values) or nil
+  local axes =
+    new_axes({ x = across, y = up, bar = bar, legend = legend, equal = true, width = given.width, title = given.title })
   local box = { across.range[1], across.range[2], up.range[2], up.range[1] }
   local raster, covered = core.field_raster(
     points,
@@ -217,9 +228,10 @@ function fields.mesh(given)
     math.ceil(axes.box[4] / 72 * RASTER_DPI),
     math.ceil(axes.box[3] / 72 * RASTER_DPI)
   )
+  key = key or bar
   axes:add(
     "image",
-    core.field_colour(raster, bar.range[1], bar.range[2], bar.palette):set(":", ":", 4, covered * 255),
+    core.field_colour(raster, key.range[1], key.range[2], key.palette):set(":", ":", 4, covered * 255),
     { box = axes.box }
   )
   if given.edges then

@@ -52,7 +52,6 @@ function folder.check(place)
     local path = place .. "/" .. name
     if
       name ~= "manifest.json"
-      and name ~= "figures/"
       and not (written[name] and core.stat(path, true) == "file" and core.sha256(path) == written[name])
     then
       errors.fail(

@@ -12,8 +12,11 @@ local text = require("biot.private.text")
 ---@field package blocks table[]
 ---@field package figures table[]
 ---@field package counts table<string, table<string, integer>>
+---@field package files table[]
 local Output = {}
 Output.__index = Output
+
+local MEDIAN_SAMPLE = 40000
 
 local function section(default)
   return { "section", choices = { "result", "maps", "uncertainty", "checks", "inputs" }, default = default }
@@ -83,17 +86,23 @@ function Output:figure(options)
   table.insert(self.blocks, given)
 end
 
+---A map's figure: on a flat mesh, on a camera's grid, or as it is.
 local function map_of(values, grid, options)
+  if grid and grid.cells then
+    options.values, options.mesh = values, grid
+    return require("biot.plot").mesh(options)
+  end
   options.values, options.x, options.y = grid and grid:sample(values) or values, grid and grid.x, grid and grid.y
   return require("biot.plot").map(options)
 end
 
 ---@class biot.SaveMapOptions
 ---@field name string
----@field value biot.Array rows x cols, as the camera sees it
+---@field value biot.Array rows x cols, as the camera sees it; or one for each node of `on`
 ---@field label string for the colour bar
 ---@field units? string
----@field grid? biot.Grid if given, the map is shown on it, and also stored as NAME_wall with the axes x and y
+---@field on? biot.Grid|biot.Mesh where to show it. On a grid it is also stored as NAME_wall, with the axes x and y
+---@field colours? string as in biot.plot.map
 ---@field caption? string
 ---@field section? string default "maps"
 
@@ -105,12 +114,13 @@ function Output:map(options)
     { "value", type = "array" },
     { "label", type = "text" },
     { "units", type = "text", optional = true },
-    { "grid", type = "any", optional = true },
+    { "on", type = "any", optional = true },
     { "caption", type = "text", optional = true },
+    { "colours", type = "text", optional = true },
     section("maps"),
   })
   self:save({ name = given.name, value = given.value, units = given.units, label = given.label })
-  local saved, grid = self.results[given.name], given.grid
+  local saved, grid = self.results[given.name], given.on and given.on.sample and given.on
   if grid and not self.results.x then
     self:save({ name = "x", value = grid.x })
     self:save({ name = "y", value = grid.y })
@@ -125,10 +135,20 @@ function Output:map(options)
   end
   self:figure({
     name = given.name,
-    figure = map_of(saved.value, grid, { label = given.label, units = saved.units }),
+    figure = map_of(saved.value, given.on, { label = given.label, units = saved.units, colours = given.colours }),
     caption = given.caption,
     section = given.section,
   })
+end
+
+---Writes a further file into the result folder, as biot.io.write would.
+---@param name string such as "surface.vtk"
+---@param data any
+function Output:file(name, data)
+  if type(name) ~= "string" or not name:find("^[%w_-]+%.%w+$") or name == "results.h5" then
+    errors.fail("file: %s cannot name a further file; use letters, digits and _, and an extension", text.brief(name))
+  end
+  table.insert(self.files, { name = name, data = data })
 end
 
 ---Adds a table to the report. Its cells are text or numbers.
@@ -159,7 +179,8 @@ end
 ---Stores the flags' codes as a result, counts each reason in the report and in summary.json, and maps them.
 ---@param name string
 ---@param flags biot.Flags
-function Output:flags(name, flags)
+---@param mesh? biot.Mesh if they are of its nodes
+function Output:flags(name, flags, mesh)
   local rows, counts, meanings = {}, {}, {}
   for code = 0, #flags.reasons do
     local reason, count = flags.reasons[code] or "sound", flags:count(flags.reasons[code])
@@ -173,58 +194,69 @@ function Output:flags(name, flags)
     rows = rows,
   })
   self.counts[name] = counts
-  if flags.codes.rank == 2 then
-    local picture = map_of(flags.codes, nil, { categories = { "sound", text.unpack(flags.reasons) } })
+  if flags.codes.rank == 2 or mesh then
+    local picture = map_of(flags.codes, mesh, { categories = { "sound", text.unpack(flags.reasons) } })
     self:figure({ name = name, figure = picture, section = "checks", caption = "Why points have no result." })
   end
 end
 
+---A share of an absolute temperature would mean nothing.
+local function is_relative(result)
+  return result.units ~= "K"
+end
+
 local function tabulate_budget(self, result, budget)
+  local function median(values)
+    local flat = core.array(values):flatten()
+    return flat:slice({ 1, -1, 2 * math.floor(#flat / MEDIAN_SAMPLE) + 1 }):median()
+  end
   local function row(label, effect, share)
     local size = core.map("abs", effect)
     return {
       label,
-      size:median(),
-      100 * core.map("abs", size / result.value):median(),
-      share and 100 * core.array(share):median() or "",
+      median(size),
+      is_relative(result) and 100 * median(core.map("abs", size / result.value)) or "",
+      share and 100 * median(share) or "",
     }
   end
   local rows = text.map(budget.inputs, function(input)
-    return row(input.name:gsub("_", " "), input.effect, input.share)
+    return row(input.name:gsub("_", " ") .. (input.kind == "random" and " (random)" or ""), input.effect, input.share)
   end)
-  rows[#rows + 1], rows[#rows + 2] = row("root-sum-square", budget.rss), row("worst case", budget.worst)
+  local together = row("together", budget.rss)
+  rows[#rows + 1], rows[#rows + 2] = together, row("worst case", budget.worst)
   local unit = require("biot.private.plot.scale").pretty_unit(result.units)
   self:table({
     section = "uncertainty",
-    title = ("Budget of %s: medians over all points"):format(result.name),
+    title = ("Budget of %s at 95 %%: medians over all points"):format(result.name),
     columns = { "Input", "Effect, " .. unit, "Effect, %", "Share of variance, %" },
     rows = rows,
   })
   self:save({
-    name = result.name .. "_relative_uncertainty",
-    value = rows[#rows - 1][3],
-    units = "%",
+    name = result.name .. "_median_uncertainty",
+    value = together[is_relative(result) and 3 or 2],
+    units = is_relative(result) and "%" or "K",
     label = "Median uncertainty of " .. result.name,
   })
 end
 
-local function map_budget(self, result, budget, grid)
-  local function show(suffix, percent, options, caption)
-    options.units, options.colours = "%", "water"
+local function map_budget(self, result, budget, on, shares)
+  local function show(suffix, values, options, caption)
+    options.units, options.colours = options.units or "%", "water"
     self:figure({
       name = result.name .. suffix,
-      figure = map_of(percent, grid, options),
+      figure = map_of(values, on, options),
       section = "uncertainty",
       caption = caption,
     })
   end
+  local relative = is_relative(result)
   show(
     "_uncertainty",
-    100 * (budget.rss / result.value):abs(),
-    { label = "Uncertainty of " .. result.name },
-    "Root-sum-square of all inputs."
+    relative and 100 * (budget.rss / result.value):abs() or budget.rss,
+    { label = "Uncertainty of " .. result.name, units = not relative and "K" or nil },
+    "From all inputs, at 95 %."
   )
-  for _, input in ipairs(budget.inputs) do
+  for _, input in ipairs(shares and budget.inputs or {}) do
     local words = input.name:gsub("_", " ")
     show(
       "_share_" .. input.name,
@@ -237,30 +269,32 @@ end
 
 ---Stores a saved result's uncertainty as NAME_uncertainty (root-sum-square), NAME_worst_case and, for each
 ---input, NAME_share_INPUT. The report gets their medians and, for a map, their maps.
----@param options { name: string, budget: biot.Budget, grid: biot.Grid? } with a grid, NAME_wall_uncertainty is stored too
+---@param options { name: string, budget: biot.Budget, on: biot.Grid|biot.Mesh?, as: string?, shares: boolean? } `as` renames NAME_uncertainty; shares = false leaves out their maps
 function Output:budget(options)
-  local given = schema.arguments(
-    "budget",
-    options,
-    { { "name", type = "text" }, { "budget", type = "any" }, { "grid", type = "any", optional = true } }
-  )
+  local given = schema.arguments("budget", options, {
+    { "name", type = "text" },
+    { "budget", type = "any" },
+    { "as", type = "text", optional = true },
+    { "shares", type = "boolean", default = true },
+    { "on", type = "any", optional = true },
+  })
   local name, budget = given.name, given.budget
   local result = self.results[name] or errors.fail("save the result '%s' before its budget", name)
-  self:save({ name = name .. "_uncertainty", value = budget.rss, units = result.units })
+  self:save({ name = given.as or name .. "_uncertainty", value = budget.rss, units = result.units })
   self:save({ name = name .. "_worst_case", value = budget.worst, units = result.units })
   for _, input in ipairs(budget.inputs) do
     self:save({ name = name .. "_share_" .. input.name, value = core.copy(input.share, "f32"), units = "1" })
   end
-  if given.grid then
-    self:save({ name = name .. "_wall_uncertainty", value = given.grid:sample(budget.rss), units = result.units })
+  if given.on and given.on.sample then
+    self:save({ name = name .. "_wall_uncertainty", value = given.on:sample(budget.rss), units = result.units })
   end
   tabulate_budget(self, result, budget)
-  if result.value.rank == 2 then
-    map_budget(self, result, budget, given.grid)
+  if result.value.rank == 2 or given.on then
+    map_budget(self, result, budget, given.on, given.shares)
   end
 end
 
 ---@return biot.Output
 return function()
-  return setmetatable({ results = {}, blocks = {}, figures = {}, counts = {} }, Output)
+  return setmetatable({ results = {}, blocks = {}, figures = {}, files = {}, counts = {} }, Output)
 end

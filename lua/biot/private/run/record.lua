@@ -24,15 +24,22 @@ local function look_up(values, key)
   return values
 end
 
+local function shortened(words)
+  return #words > 300 and words:sub(1, 280) .. " ... (see campaign.lua)" or words
+end
+
 ---Each key's value as given and as used: numbers in SI, files as they were named.
 local function list_parameters(recipe, campaign)
   local used, rows = json.object({}), {}
   template.walk(recipe.parameters, function(field, key)
     local given, value = look_up(campaign.given, key), look_up(campaign.values, key)
-    if value == nil or field.fields or field.type == "log" then
+    if value == nil or field.fields or field.type == "log" or field.type == "field" then
       return value ~= nil
     end
-    local numeric = field.unit and (type(value) == "number" or text.is_list(value) and type(value[1]) == "number")
+    local numeric = field.unit
+      and field.type ~= "sequence"
+      and field[1] ~= "columns"
+      and (type(value) == "number" or text.is_list(value) and type(value[1]) == "number")
     given = given == nil and field.default or given
     if given ~= nil or field.default ~= nil then
       used[key] = numeric and value or given or false
@@ -46,7 +53,7 @@ local function list_parameters(recipe, campaign)
         or ""
       rows[#rows + 1] = {
         key,
-        (type(given) == "string" and given or text.literal(given or false))
+        (type(given) == "string" and given or shortened(text.literal(given or false)))
           .. (look_up(campaign.given, key) == nil and " (default)" or ""),
         si,
       }
@@ -55,11 +62,16 @@ local function list_parameters(recipe, campaign)
   return used, rows
 end
 
-local function list_inputs(campaign)
-  local rows = {}
+---@param paths string[]
+---@return userdata
+function record.start_hashing(paths)
+  return core.hashing_start(table.concat(paths, "\0") .. (#paths > 0 and "\0" or ""))
+end
+
+local function list_inputs(campaign, hashing)
+  local rows, digests = {}, core.hashing_finish(hashing)
   local inputs = text.map(campaign.files, function(file, index)
-    local input =
-      { key = file.key, path = file.name, bytes = select(2, core.stat(file.path)), sha256 = core.sha256(file.path) }
+    local input = { key = file.key, path = file.name, bytes = select(2, core.stat(file.path)), sha256 = digests[index] }
     rows[math.min(index, MOST_FILES_SHOWN + 1)] = index <= MOST_FILES_SHOWN
         and { input.key, input.path, input.bytes, input.sha256 }
       or { "", "more in manifest.json", "", "" }
@@ -83,7 +95,9 @@ end
 
 local function write_figures(place, figures)
   local files = {}
-  core.make_folder(place)
+  if #figures > 0 then
+    core.make_folder(place)
+  end
   for _, format in ipairs(figure.FORMATS) do
     for _, item in ipairs(figures) do
       files[#files + 1] = { item.figure.drawing, format, figure.DPI, ("%s/%s.%s"):format(place, item.name, format) }
@@ -117,11 +131,16 @@ local function versions()
 end
 
 ---@param draft string an empty folder, but for a demo's raw files
----@param run { recipe: biot.Recipe, campaign: biot.private.Campaign, out: biot.Output, warnings: string[], campaign_path: string? }
+---@param run { recipe: biot.Recipe, campaign: biot.private.Campaign, out: biot.Output, warnings: string[], hashing: userdata, campaign_path: string? }
 function record.write(draft, run)
   local recipe, campaign, out = run.recipe, run.campaign, run.out
   local parameters, parameter_rows = list_parameters(recipe, campaign)
-  local inputs, input_rows = list_inputs(campaign)
+  write_results(draft .. "/results.h5", out.results)
+  write_figures(draft .. "/figures", out.figures)
+  for _, file in ipairs(out.files) do
+    require("biot.io").write(draft .. "/" .. file.name, file.data)
+  end
+  local inputs, input_rows = list_inputs(campaign, run.hashing)
   out:table({ section = "inputs", title = "Campaign", columns = { "Key", "As given", "In SI" }, rows = parameter_rows })
   if #inputs > 0 then
     out:table({
@@ -131,8 +150,6 @@ function record.write(draft, run)
       rows = input_rows,
     })
   end
-  write_results(draft .. "/results.h5", out.results)
-  write_figures(draft .. "/figures", out.figures)
   core.write(draft .. "/recipe.lua", recipe.bytes)
   core.write(draft .. "/campaign.lua", campaign.bytes)
   core.write(draft .. "/summary.json", json.encode(summarise(run)) .. "\n")
@@ -157,8 +174,13 @@ function record.write(draft, run)
     files = {},
   }
   manifest.campaign = run.campaign_path or core.real_path(campaign.path)
-  for _, name in ipairs(folder.files(draft)) do
-    manifest.files[name] = name:sub(-1) ~= "/" and core.sha256(draft .. "/" .. name) or nil
+  local names = folder.files(draft)
+  for index, digest in
+    ipairs(core.hashing_finish(record.start_hashing(text.map(names, function(name)
+      return draft .. "/" .. name
+    end))))
+  do
+    manifest.files[names[index]] = digest
   end
   core.write(draft .. "/manifest.json", json.encode(manifest) .. "\n")
 end

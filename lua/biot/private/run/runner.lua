@@ -13,6 +13,9 @@ local runner = {}
 local function prepare(recipe, path, settings)
   local run = { recipe = recipe, warnings = warnings.collect(), out = require("biot.private.run.output")() }
   run.campaign = require("biot.private.run.campaign").load(path, recipe, settings)
+  run.hashing = record.start_hashing(text.map(run.campaign.files, function(file)
+    return file.path
+  end))
   return run
 end
 
@@ -64,28 +67,38 @@ local function compare(out, rig)
   return failure
 end
 
+local function run_rig(recipe, simulate, place, settings)
+  core.make_folder(place .. "/rig")
+  local rig = simulate(place .. "/rig", require("biot.random")(1))
+  rig.campaign.title = rig.campaign.title or "Simulated experiment"
+  write_campaign(place .. "/rig/campaign.lua", rig.campaign)
+  local run = prepare(recipe, place .. "/rig/campaign.lua", settings)
+  run.campaign_path = "rig/campaign.lua"
+  recipe.run(run.campaign.values, run.out)
+  run.failure = compare(run.out, rig)
+  return run, rig.also or {}
+end
+
 ---@param request { recipe: string, output: string, settings: string[] }
----@return biot.Output
----@return string? failure
+---@return { out: biot.Output, failure: string?, name: string? }[] # the rig's run, then those of its further cases
 function runner.demo(request)
   local recipe = recipes.load(request.recipe)
   local simulator = paths.join(paths.split(recipe.path), "simulate.lua")
   if not core.stat(simulator) then
     errors.fail("%s has no virtual rig: there is no simulate.lua beside it", recipe.path)
   end
-  local run, failure
+  local runs = {}
   folder.build(request.output, function(draft)
-    core.make_folder(draft .. "/rig")
-    local rig = recipes.compile(simulator)()(draft .. "/rig", require("biot.random")(1))
-    rig.campaign.title = rig.campaign.title or "Simulated experiment"
-    write_campaign(draft .. "/rig/campaign.lua", rig.campaign)
-    run = prepare(recipe, draft .. "/rig/campaign.lua", request.settings)
-    run.campaign_path = "rig/campaign.lua"
-    recipe.run(run.campaign.values, run.out)
-    failure = compare(run.out, rig)
-    record.write(draft, run)
+    local first, also = run_rig(recipe, recipes.compile(simulator)(), draft, request.settings)
+    runs[1] = first
+    for index, name in ipairs(text.keys(also)) do
+      runs[index + 1] = run_rig(recipe, also[name], draft .. "/" .. name, request.settings)
+      runs[index + 1].name = name
+      record.write(draft .. "/" .. name, runs[index + 1])
+    end
+    record.write(draft, first)
   end)
-  return run.out, failure
+  return runs
 end
 
 return runner

@@ -43,10 +43,11 @@ local function write_fields(fields, indent, muted, lines)
       local start, children = indent .. (off and "-- " or ""), schema.fields_of(field)
       lines[#lines + 1] = indent == "  " and #lines > 0 and "" or nil
       lines[#lines + 1] = explain(field) ~= "" and text.wrap(explain(field), indent .. "-- ") or nil
-      lines[#lines + 1] = start .. field[1] .. " = " .. (children and "{" or example(field) .. ",")
-      if children then
-        write_fields(children, indent .. "  ", off, lines)
-        lines[#lines + 1] = start .. "},"
+      local items = not field.example and field.of and field.of.fields
+      lines[#lines + 1] = start .. field[1] .. " = " .. (items and "{ {" or children and "{" or example(field) .. ",")
+      if children or items then
+        write_fields(children or items, indent .. "  ", off, lines)
+        lines[#lines + 1] = start .. (items and "} }," or "},")
       end
     end
   end
@@ -74,8 +75,9 @@ end
 function template.walk(fields, visit, parent)
   for _, field in ipairs(fields) do
     local key, children = (parent or "") .. field[1], schema.fields_of(field)
-    if visit(field, key) ~= false and children then
-      template.walk(children, visit, key .. ".")
+    local entered = visit(field, key) ~= false
+    if entered and (children or field.of and field.of.fields) then
+      template.walk(children or field.of.fields, visit, key .. (children and "." or "[]."))
     end
   end
 end
