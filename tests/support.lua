@@ -90,6 +90,16 @@ function support.biot(...)
   return support.shell(support.command(...))
 end
 
+-- The page as Chromium has it after loading.
+function support.browse(path)
+  local flags =
+    "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync --allow-file-access-from-files --virtual-time-budget=5000"
+  local sandbox = support.must("id -u") == "0\n" and "--no-sandbox" or ""
+  return support.must(
+    ("chromium %s %s --user-data-dir=%s --dump-dom file://%s"):format(flags, sandbox, support.folder(), path)
+  )
+end
+
 function support.json(path)
   return require("biot.private.json").decode(core.read(path))
 end

@@ -17,14 +17,52 @@ function cases.start()
   )
 end
 
-function cases.tlc_channel()
+-- The folder of a full-size acceptance case and the command that reduces it; nothing without the cases.
+local function full_size(recipe)
   if not core.stat(accept) then
-    return print("SKIPPED tlc_channel: " .. accept .. " is missing; set BIOT_SHARED")
+    return print(("SKIPPED %s: %s is missing; set BIOT_SHARED"):format(recipe, accept))
   end
   local data = measure
-    .must(("/usr/bin/python3 %s tlc_channel --size full --biot %s"):format(accept, program))
+    .must(("/usr/bin/python3 %s %s --size full --biot %s"):format(accept, recipe, program))
     :match("([^\n]*): reduced")
-  local run = ("%s run tlc_channel %s/campaign.lua -o %s/out"):format(program, data, measure.folder)
+  return data, ("%s run %s %s/campaign.lua -o %s/%s"):format(program, recipe, data, measure.folder, recipe)
+end
+
+-- Against the case's NumPy reduction, which states its own time without loading and scoring.
+local function against_reference(recipe, least, most_megabytes)
+  local data, run = full_size(recipe)
+  if data then
+    local own, reference = {}, {}
+    for round = 1, 3 do
+      reference[round] = tonumber(
+        measure
+          .must(("/usr/bin/python3 %s %s --size full --reference"):format(accept, recipe))
+          :match("reduced in ([%d.]+)")
+      )
+      core.remove_tree(measure.folder .. "/" .. recipe)
+      own[round] = measure.seconds(1, run)
+    end
+    own, reference = biot.array.median(own), biot.array.median(reference)
+    measure.judge(
+      "NumPy reference / " .. recipe,
+      reference / own,
+      ">=",
+      least,
+      ("%.2f s / %.2f s"):format(reference, own)
+    )
+    measure.judge(recipe .. ", peak MB", measure.peak_megabytes(run), "<=", most_megabytes)
+  end
+end
+
+function cases.ir_isothermal()
+  against_reference("ir_isothermal", 5, 500)
+end
+
+function cases.tlc_channel()
+  local data, run = full_size("tlc_channel")
+  if not data then
+    return
+  end
   local own, decoding = measure.seconds(9, run, ("ffmpeg -i %s/run.avi -f null -"):format(data))
   measure.judge("tlc_channel / ffmpeg -f null", own / decoding, "<=", 2, ("%.2f s / %.2f s"):format(own, decoding))
   local peak, long = measure.peak_megabytes(run), measure.folder .. "/long.avi"

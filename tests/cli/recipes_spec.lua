@@ -92,17 +92,7 @@ describe("tlc_channel", function()
         page.documentElement.scrollWidth <= 1200, [...page.querySelectorAll('section')].map(s => s.id)].join(' ')
     "></iframe>]]
     )
-    local flags =
-      "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync --allow-file-access-from-files"
-    local sandbox = support.must("id -u") == "0\n" and "--no-sandbox" or ""
-    local dom = support.must(
-      ("chromium %s %s --user-data-dir=%s/profile --dump-dom file://%s/probe.html"):format(
-        flags,
-        sandbox,
-        folder,
-        folder
-      )
-    )
+    local dom = support.browse(folder .. "/probe.html")
     local count = support.must("ls " .. rig.folder .. "/figures/*.png | wc -l"):match("%d+")
     assert.equal(
       count .. " " .. count .. " true result,maps,uncertainty,checks,inputs",
@@ -118,6 +108,77 @@ describe("tlc_channel", function()
     local done = rig.rerun("--set", "video=" .. data .. "/almost_empty.avi", "--set", "led=nil", "--set", gas)
     assert.equal(1, done.status)
     contains(done.err, "almost_empty.avi", "no colour play")
+  end)
+end)
+
+describe("ir_isothermal", function()
+  local rig = demo("ir_isothermal", setup)
+
+  it("recovers h and Tad on a simulated cascade, and on an annular endwall whose markers it finds", function()
+    for _, summary in ipairs({ rig.summary, support.json(rig.folder .. "/annular/summary.json") }) do
+      assert.is_true(
+        summary.results.h_error_p95 < 1 and summary.results.t_ad_error_p95 < 0.05 and summary.results.coverage > 90
+      )
+    end
+    near(biot.io.read(rig.folder .. "/results.h5", "h"), biot.io.mesh(rig.folder .. "/surface.vtk").fields.h, 0)
+  end)
+
+  it("gives the same bits for any thread count and interpreter", function()
+    assert.is_true(
+      support.read(rig.rerun("--threads", "1").folder .. "/results.h5")
+        == support.read(rig.rerun("--threads", "3", "--jit").folder .. "/results.h5")
+    )
+  end)
+
+  it("works from coplanar markers alone, and agrees with Monte Carlo", function()
+    local done = rig.rerun(
+      "--set",
+      "lens=nil",
+      "--set",
+      "obstacles=nil",
+      "--set",
+      "uncertainty={ method = 'monte_carlo', trials = 200 }"
+    )
+    near(
+      1,
+      (biot.io.read(done.folder .. "/results.h5", "h") / biot.io.read(rig.folder .. "/results.h5", "h_truth")):median(),
+      0.002
+    )
+    near(rig.summary.results.h_median_uncertainty, done.summary.results.h_median_uncertainty, 0.6)
+  end)
+
+  it("takes a solid that is not uniform", function()
+    local path, x, y =
+      support.folder() .. "/solid.csv", biot.array.meshgrid(biot.array.linspace(0, 0.12, 9), { -0.04, 0, 0.04 })
+    local columns = { x = x:flatten(), y = y:flatten() }
+    for level = 1, 5 do
+      columns["T" .. level] = 283 + 15 * level + 2 * x:flatten()
+    end
+    biot.io.write(path, columns)
+    local done = rig.rerun(
+      "--set",
+      ("solid_field={ file = '%s', unit = 'm', values_unit = 'K', columns = { 'T1', 'T2', 'T3', 'T4', 'T5' } }"):format(
+        path
+      )
+    )
+    -- dTad / dTsolid = -1 / (h R), at a mean offset of 0.12 K.
+    near(-0.12 / (310 * 0.001), done.summary.results.t_ad_mean - rig.summary.results.t_ad_mean, 0.05)
+  end)
+
+  it("refuses bad input, and keeps the earlier results", function()
+    rig.refuses("views.2.markers=" .. rig.altered("view2_markers.csv", function(bytes)
+      return bytes:match(("[^\n]*\n"):rep(4))
+    end), "view2_markers.csv", "at least 4")
+    rig.refuses("surface={ file = 'endwall.vtk', unit = 'mm' }", "endwall.vtk", "unit")
+    rig.refuses("views.3.flow.5=nil", "view 3", "a level is missing")
+    rig.refuses("views.3.flow.5=view3_flow_1.tif", "view 3", "wrong place")
+    rig.refuses(
+      "views.4.mask=" .. support.file("all.csv", "polygon,u,v\n1,0,0\n1,999,0\n1,0,999\n"),
+      "view 4",
+      "sees nothing",
+      "masked"
+    )
+    rig.refuses("kelvin_per_count=nil", "not temperatures")
   end)
 end)
 

@@ -4,7 +4,7 @@
 build=$1
 seconds=$2
 shift 2
-[ $# -gt 0 ] || set -- delimited lvm tdms xlsx campaign ptw flir jpeg irb hcc sfmov pgm npy
+[ $# -gt 0 ] || set -- delimited lvm tdms xlsx campaign ptw flir jpeg irb hcc sfmov pgm npy stl ply obj gmsh vtk
 status=0
 for target; do
   place=$build/fuzzing/$target

@@ -46,6 +46,12 @@ for _, reader in ipairs({ "ptw", "flir", "jpeg", "irb", "hcc", "sfmov", "pgm", "
   targets[reader] = only(reader, read_frames)
 end
 
+for _, reader in ipairs({ "stl", "ply", "obj", "gmsh", "vtk" }) do
+  targets[reader] = function()
+    return require("biot.private.io.mesh").detect(path) == reader and io.mesh(path)
+  end
+end
+
 local target = assert(targets[os.getenv("BIOT_FUZZ")], "BIOT_FUZZ must name a target")
 return function()
   errors.try(target)

@@ -12,6 +12,7 @@ local fit = {}
 local FLAT = 1e-3
 -- No marker is picked better than this, whatever a fit with few of them says.
 local LEAST_NOISE = 0.02
+local FEW_MARKERS, ORBITS = 8, { { 0, 0 }, { 1, 0 }, { -1, 0 }, { 0, 1 }, { 0, -1 } }
 local SUSPECT_PIXELS, SUSPECT_SIGMAS, MOST_SUSPECTS = 1.5, 7, 8
 
 ---@param world biot.Array n x 3
@@ -85,12 +86,33 @@ local function mirror_image(camera, plane, middle)
   )
 end
 
+---The pose if the markers were all equally far away, which a few markers in depth are enough for.
+local function from_afar(world, ideal, own_lens)
+  local rays =
+    array.concatenate({ ideal, array.ones({ #ideal, 1 }) }, 2):matmul(core.camera_invert(own_lens:matrix()):transpose())
+  local centred, middle = world - world:mean(1), rays:mean(1)
+  local across = core.least_squares(centred, rays:slice(":", 1) - middle[1])
+  local down = core.least_squares(centred, rays:slice(":", 2) - middle[2])
+  local scale = math.sqrt(space.length(across) * space.length(down))
+  local rotation = space.nearest_rotation(array({ across, down, space.cross(across, down) / scale }) / scale)
+  return model.from_parts(own_lens, rotation, world:mean(1) - rotation:transpose():matmul(middle / scale))
+end
+
 local function starts_of(world, ideal, own_lens)
   local plane, starts = space.plane(world), {}
   local flat, homography = errors.try(core.camera_dlt, to_plane(plane, world), ideal)
   if flat then
     starts[1] = fit.pose_of(homography, plane, own_lens)
     starts[2] = mirror_image(starts[1], plane, world:mean(1))
+  end
+  if not fit.plane_of(world) then
+    local found, start = errors.try(from_afar, world, ideal, own_lens)
+    -- Few markers leave false minima, so the search also starts from all round this pose.
+    for _, turn in ipairs(not found and {} or #world > FEW_MARKERS and { ORBITS[1] } or ORBITS) do
+      local rotation = space.rotation(turn[1], turn[2], 0):matmul(start.rotation)
+      local offset = rotation:transpose():matmul(start.rotation):matmul(start.centre - world:mean(1))
+      starts[#starts + 1] = model.from_parts(own_lens, rotation, world:mean(1) + offset)
+    end
   end
   local solid, matrix = errors.try(core.camera_dlt, world, ideal)
   if solid then

@@ -52,10 +52,10 @@ end
 ---How the hand and the camera moved between pairs of poses.
 local function motions(hands, cameras)
   local list, step = {}, math.ceil(#hands ^ 2 / 2 / MOST_PAIRS)
-  for first = 1, #hands - 1 do
-    local hand_back, camera_back = inverse(hands[first]), inverse(cameras[first])
-    for second = first + 1, #hands, step do
-      local hand, camera = hand_back:matmul(hands[second]), camera_back:matmul(cameras[second])
+  for later = 2, #hands do
+    local hand_back, camera_back = inverse(hands[later]), inverse(cameras[later])
+    for earlier = later - 1, 1, -step do
+      local hand, camera = hand_back:matmul(hands[earlier]), camera_back:matmul(cameras[earlier])
       local turn = space.turn_of(rotation_in(hand))
       -- Near half a turn, noise flips an axis.
       list[#list + 1] = space.length(turn) < 3 and { hand = hand, camera = camera, turn = turn } or nil
