@@ -92,31 +92,26 @@ local function run(campaign, out)
   local inputs = { wall_temperature = { value = wall.temperature, random = u.wall_temperature } }
   inputs.gas_temperature = { value = campaign.gas_temperature, systematic = u.gas_temperature }
   local slopes = {}
-  for _, name in ipairs({ "coolant_temperature", "hole_h", "conductivity" }) do
+  for i, name in ipairs({ "coolant_temperature", "hole_h", "conductivity" }) do
     inputs[name] = { value = 0, systematic = u[name] }
-    slopes[name] = u[name] > 0 and (model.solve({ [name] = u[name] }) - flux) / u[name] or 0
+    slopes[i] = { name = name, flux = u[name] > 0 and (model.solve({ [name] = u[name] }) - flux) / u[name] or 0 }
   end
   -- The flux is close to linear in every input, which spares a solution for each trial.
   local function h_of(given)
-    local changed = flux + by_wall:matmul(given.wall_temperature - wall.temperature) + slopes.hole_h * given.hole_h
-    changed = changed
-      + slopes.coolant_temperature * given.coolant_temperature
-      + slopes.conductivity * given.conductivity
+    local changed = flux + by_wall:matmul(given.wall_temperature - wall.temperature)
+    for _, slope in ipairs(slopes) do
+      changed = changed + slope.flux * given[slope.name]
+    end
     return changed / (given.gas_temperature - given.wall_temperature)
   end
   local budget = biot.uncertainty.propagate({ model = h_of, inputs = inputs, method = u.method, trials = u.trials })
   if h:min() <= 0 then
-    biot.warn(
-      ("h is not positive at the thermocouple on line %d; check it and its neighbours"):format(wall.lines[h:argmin()])
-    )
+    local line = wall.lines[h:argmin()]
+    biot.warn(("h is not positive at the thermocouple on line %d; check it and its neighbours"):format(line))
   end
   if gaps:max() > 3 * gaps:median() then
-    biot.warn(
-      ("%.1f mm of wall beside the thermocouple on line %d have none, so h is doubtful on both sides of that gap"):format(
-        1e3 * gaps:max(),
-        wall.lines[gaps:argmax()]
-      )
-    )
+    local message = "%.1f mm of wall beside the thermocouple on line %d have none, so h is doubtful on both sides"
+    biot.warn(message:format(1e3 * gaps:max(), wall.lines[gaps:argmax()]))
   end
 
   out:save({ name = "h", value = h, units = "W/m2/K", label = "at each thermocouple" })

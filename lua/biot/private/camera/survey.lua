@@ -105,7 +105,7 @@ end
 ---@return biot.Camera
 function survey.refine(given)
   local start, everything = model.in_space(given.camera), { given.world and space.in_three(given.world) }
-  if not given.world ~= not given.image then
+  if (given.world == nil) ~= (given.image == nil) then
     errors.fail("`world` and `image` go together")
   end
   for index, edge in ipairs(given.edges) do

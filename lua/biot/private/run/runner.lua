@@ -30,11 +30,20 @@ function runner.run(request)
   return run.out
 end
 
-local function write_campaign(path, campaign)
-  local lines = text.map(text.keys(campaign), function(key)
-    return ("  %s = %s,\n"):format(key, text.literal(campaign[key]))
+---A value as Lua source, with one item on each line where it is too long for one.
+local function laid_out(value, indent)
+  local whole = text.literal(value)
+  if type(value) ~= "table" or indent ~= "" and #indent + #whole <= 100 then
+    return whole
+  end
+  local lines = text.map(text.keys(value), function(key, index)
+    return ("%s  %s%s,\n"):format(indent, key == index and "" or key .. " = ", laid_out(value[key], indent .. "  "))
   end)
-  core.write(path, "-- A simulated experiment.\nreturn {\n" .. table.concat(lines) .. "}\n")
+  return "{\n" .. table.concat(lines) .. indent .. "}"
+end
+
+local function write_campaign(path, campaign)
+  core.write(path, "-- A simulated experiment.\nreturn " .. laid_out(campaign, "") .. "\n")
 end
 
 ---Returns what is out of tolerance, if anything.
