@@ -200,7 +200,16 @@ static int interpolate(lua_State *L) {
   return 1;
 }
 
-const luaL_Reg bind_array_functions[] = {{"array", as_array},
+/* Empties an array at once, so that the next one reuses its memory while that is in the cache. */
+static int discard(lua_State *L) {
+  biot_array *array = bind_array(L, 1);
+  biot_array_release(array);
+  CALL(biot_array_new, BIOT_F64, BIOT_SHAPE(0), array);
+  return 0;
+}
+
+const luaL_Reg bind_array_functions[] = {{"discard", discard},
+                                         {"array", as_array},
                                          {"zeros", zeros},
                                          {"copy", copy},
                                          {"contiguous", contiguous},

@@ -92,19 +92,25 @@ typedef struct {
   const bind_kind *kind;
 } handle;
 
+/* Since the last collection that handles asked for, less those closed. */
+static unsigned handles_made;
+
 int bind_close(lua_State *L) {
   handle *own = luaL_checkudata(L, 1, HANDLE);
-  if (own->pointer)
+  if (own->pointer) {
     own->kind->release(own->pointer);
+    handles_made -= handles_made > 0;
+  }
   own->pointer = NULL;
   return 0;
 }
 
 void *bind_new_handle(lua_State *L, const bind_kind *kind) {
   /* Handles hold files and memory that the collector cannot see. */
-  static unsigned made;
-  if (++made % HANDLES_PER_COLLECTION == 0)
+  if (++handles_made >= HANDLES_PER_COLLECTION) {
     lua_gc(L, LUA_GCCOLLECT, 0);
+    handles_made = 0;
+  }
   handle *own = lua_newuserdata(L, sizeof *own);
   *own = (handle){NULL, kind};
   if (luaL_newmetatable(L, HANDLE)) {

@@ -94,11 +94,14 @@ static int sha256(lua_State *L) {
 
 BIND_KIND(static, bind_hashing, "list of checksums", biot_hashing_free);
 
-static int hashing_start(lua_State *L) {
-  size_t size = 0;
-  const char *paths = bind_bytes(L, 1, &size);
-  CALL(biot_hashing_start, paths, size, bind_new_handle(L, &bind_hashing));
+static int hashing_new(lua_State *L) {
+  CALL(biot_hashing_new, bind_new_handle(L, &bind_hashing));
   return 1;
+}
+
+static int hashing_add(lua_State *L) {
+  CALL(biot_hashing_add, bind_handle(L, 1, &bind_hashing), luaL_checkstring(L, 2));
+  return 0;
 }
 
 static int hashing_finish(lua_State *L) {
@@ -137,7 +140,8 @@ const luaL_Reg bind_file_functions[] = {{"read_array", read_array},
                                         {"big_endian", big_endian},
                                         {"inflate", unpack_deflated},
                                         {"sha256", sha256},
-                                        {"hashing_start", hashing_start},
+                                        {"hashing_new", hashing_new},
+                                        {"hashing_add", hashing_add},
                                         {"hashing_finish", hashing_finish},
                                         {"make_folder", make_folder},
                                         {"remove_tree", remove_tree},

@@ -34,6 +34,23 @@ static int tiff_read(lua_State *L) {
   return 1;
 }
 
+static int tiff_means(lua_State *L) {
+  luaL_checktype(L, 1, LUA_TTABLE);
+  const biot_array *zero = bind_array(L, 2), *gain = bind_array(L, 3);
+  size_t count = lua_rawlen(L, 1), shape[] = {count, bind_size(L, 4), bind_size(L, 5)};
+  biot_tiff_counts *files = lua_newuserdata(L, count * sizeof *files);
+  for (size_t i = 0; i < count; i++) {
+    lua_rawgeti(L, 1, (int)i + 1);
+    int file = lua_gettop(L);
+    lua_getfield(L, file, "path");
+    files[i] = (biot_tiff_counts){luaL_checkstring(L, -1), bind_number_field(L, file, "scale", 1),
+                                  bind_number_field(L, file, "offset", 0)};
+    lua_pop(L, 2);
+  }
+  CALL(biot_tiff_means, files, shape, zero, gain, bind_new_array(L));
+  return 1;
+}
+
 static int tiff_create(lua_State *L) {
   const char *path = luaL_checkstring(L, 1);
   bool big = lua_toboolean(L, 2);
@@ -46,10 +63,8 @@ static int tiff_append(lua_State *L) {
   return 0;
 }
 
-const luaL_Reg bind_imagefile_functions[] = {{"png_decode", png_decode},
-                                             {"png_encode", png_encode},
-                                             {"tiff_open", tiff_open},
-                                             {"tiff_read", tiff_read},
-                                             {"tiff_create", tiff_create},
-                                             {"tiff_append", tiff_append},
-                                             {0}};
+const luaL_Reg bind_imagefile_functions[] = {
+    {"png_decode", png_decode},   {"png_encode", png_encode},
+    {"tiff_open", tiff_open},     {"tiff_read", tiff_read},
+    {"tiff_means", tiff_means},   {"tiff_create", tiff_create},
+    {"tiff_append", tiff_append}, {0}};

@@ -64,10 +64,16 @@ static int view(lua_State *L) {
   return 3;
 }
 
-const luaL_Reg bind_surface_functions[] = {{"surface_measure", measure},
-                                           {"surface_sections", sections},
-                                           {"scene_new", create},
-                                           {"scene_cast", cast},
-                                           {"scene_nearest", nearest},
-                                           {"scene_view", view},
-                                           {0}};
+static int view_weights(lua_State *L) {
+  const biot_array *pixels = bind_array(L, 1), *cosines = bind_array(L, 2),
+                   *flags = bind_array(L, 3);
+  size_t rows = bind_size(L, 4), cols = bind_size(L, 5);
+  CALL(biot_view_weights, pixels, cosines, flags, rows, cols, bind_new_array(L));
+  return 1;
+}
+
+const luaL_Reg bind_surface_functions[] = {
+    {"surface_measure", measure},   {"surface_sections", sections},
+    {"scene_new", create},          {"scene_cast", cast},
+    {"scene_nearest", nearest},     {"scene_view", view},
+    {"view_weights", view_weights}, {0}};

@@ -3,6 +3,8 @@
 #include "file/file.h"
 
 #define SLACK ((size_t)24 << 20)
+/* A collection costs about as much as filling arrays of this many times the Lua heap. */
+#define GARBAGE_PER_HEAP ((size_t)8)
 
 /* To the collector an array is a hundred bytes, so it is run whenever arrays have doubled. */
 static void collect_if_due(lua_State *L) {
@@ -10,7 +12,8 @@ static void collect_if_due(lua_State *L) {
   size_t live = biot_array_live_bytes();
   floor_bytes = BIOT_MIN(floor_bytes, live);
   if (live - floor_bytes < SLACK ||
-      live - floor_bytes < floor_bytes / 2 + 1024 * (size_t)lua_gc(L, LUA_GCCOUNT, 0))
+      live - floor_bytes <
+          floor_bytes / 2 + GARBAGE_PER_HEAP * 1024 * (size_t)lua_gc(L, LUA_GCCOUNT, 0))
     return;
   lua_gc(L, LUA_GCCOLLECT, 0);
   floor_bytes = biot_array_live_bytes();

@@ -1,9 +1,11 @@
 local array = require("biot.array")
+local core = require("biot.core")
 local errors = require("biot.private.errors")
 local lens = require("biot.private.camera.lens")
 local placing = require("biot.private.surface.placing")
 local regress = require("biot.regress")
 local schema = require("biot.private.schema")
+local sequence = require("biot.private.io.sequence")
 local text = require("biot.private.text")
 
 ---What steady infrared experiments share: views onto a surface, the layers under it, and the line through the levels.
@@ -122,11 +124,9 @@ infrared.view_parameters = schema.combine({
 
 ---Each pixel's straight line from the wall's temperature to the camera's reading.
 local function calibrate(view, temperatures, seen)
-  local means = array.zeros({ #view.calibration, text.unpack(seen.shape) })
-  for level, frames in ipairs(view.calibration) do
-    means[level] = frames:mean()
-  end
+  local means = sequence.means(view.calibration, 0, 1)
   local line = regress.line({ x = temperatures, y = means })
+  core.discard(means)
   local sample = seen.pixels:slice({ 1, -1, 17 })[seen.weights:slice({ 1, -1, 17 }):gt(0)]
   sample = #sample > 20 and sample or seen.pixels[seen.weights:gt(0)]
   local function typical(values)
@@ -147,7 +147,7 @@ local function calibrate(view, temperatures, seen)
 end
 
 local function check_order(wall, view, solid)
-  local readings = wall:slice(":", { 1, -1, 5 }, { 1, -1, 5 }):reshape(#wall, -1):mean(2)
+  local readings = wall:slice(":", { 1, -1, 9 }, { 1, -1, 9 }):reshape(#wall, -1):mean(2)
   for level = 1, #solid do
     for other = 1, #solid do
       if solid[level] > solid[other] + 1 and readings[level] <= readings[other] then
@@ -172,16 +172,16 @@ local function map_view(surface, view, given, blend)
       (tostring(seen.flags):gsub("^.-\n +%d ", ""):gsub("\n +%d ", "; "))
     )
   end
-  local wall, scale, offset, gain, scatter = array.zeros({ #view.flow, shape[1], shape[2] }), 1, 0, "", ""
+  local scale, offset, gain, scatter = 1, 0, "", ""
   if view.calibration then
     scale, offset, gain, scatter = calibrate(view, given.calibration_temperatures or given.solid_temperatures, seen)
   end
-  for level, frames in ipairs(view.flow) do
-    wall[level] = (frames:mean() - offset) * scale
-  end
+  local wall = sequence.means(view.flow, offset, scale)
   check_order(wall, view, given.solid_temperatures)
   wall.units = "K"
-  return { #camera.residuals, camera.rms, blend:add(seen, wall), gain, scatter }
+  local nodes = blend:add(seen, wall)
+  core.discard(wall)
+  return { #camera.residuals, camera.rms, nodes, gain, scatter }
 end
 
 ---@class biot.MappedViews

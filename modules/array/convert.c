@@ -83,6 +83,7 @@ static biot_status transfer(const biot_array *target, const biot_array *values, 
   walk plan;
   BIOT_TRY(biot_walk_begin(&plan, 2, (const biot_array *[]){target, values}, error));
   BIOT_TRY(check_fit(values, target->type, error));
+  biot_walk_lengthen(&plan);
   ptrdiff_t width = (ptrdiff_t)biot_type_size(target->type);
   double buffer[WALK_RUN];
   for (size_t at = 0; at < plan.size;) {

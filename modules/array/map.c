@@ -134,7 +134,7 @@ static void map_block(const operation *chosen, const walk *plan, const biot_arra
       biot_load(arrays[i]->type, run.data[i], run.stride[i], run.length, buffers[i - 1]);
       repeated[i - 1] = constant ? run.data[i] : NULL;
     }
-    if (arrays[0]->type == BIOT_F64) {
+    if (arrays[0]->type == BIOT_F64 && run.stride[0] == sizeof(double)) {
       chosen->apply(run.length, in, (void *)run.data[0]);
     } else {
       chosen->apply(run.length, in, out);
@@ -161,6 +161,7 @@ biot_status biot_array_map(const char *name, int count, const biot_array *const 
     arrays[i + 1] = operands[i];
   walk plan;
   BIOT_TRY(biot_walk_begin(&plan, count + 1, arrays, error));
+  biot_walk_lengthen(&plan);
 #pragma omp parallel for num_threads(biot_threads()) if (plan.size > 4 * BLOCK)
   for (size_t first = 0; first < plan.size; first += BLOCK)
     if (!biot_interrupted())

@@ -108,7 +108,7 @@ biot_status biot_array_reduce(const char *name, const biot_array *in, int axis, 
   size_t lines = biot_array_size(out), length = in->shape[axis];
   size_t shares = lines > 1 && lines * length > 100000 ? (size_t)biot_threads() : 1;
   BIOT_ARRAY(buffers);
-  BIOT_TRY(biot_array_new(BIOT_F64, BIOT_SHAPE(shares, length + 16), &buffers, error));
+  BIOT_TRY(biot_array_reserve(BIOT_F64, BIOT_SHAPE(shares, length + 16), &buffers, error));
   double *results = out->data;
 #pragma omp parallel for num_threads((int)shares)
   for (size_t share = 0; share < shares; share++) {

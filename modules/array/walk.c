@@ -1,5 +1,7 @@
 #include "array/walk.h"
 
+#define SHORT_AXIS 4
+
 static bool broadcasts(const biot_array *from, const biot_array *to) {
   int extra = to->rank - from->rank;
   for (int axis = 0; axis < from->rank; axis++)
@@ -40,6 +42,18 @@ biot_status biot_walk_begin(walk *plan, int count, const biot_array *const *arra
   }
   plan->rank = BIOT_MAX(plan->rank, 1);
   return BIOT_OK;
+}
+
+void biot_walk_lengthen(walk *plan) {
+  int last = plan->rank - 1;
+  size_t length = plan->shape[last];
+  if (last == 0 || length > SHORT_AXIS || plan->shape[last - 1] <= length)
+    return;
+  plan->shape[last] = plan->shape[last - 1], plan->shape[last - 1] = length;
+  for (int i = 0; i < plan->count; i++) {
+    ptrdiff_t stride = plan->strides[i][last];
+    plan->strides[i][last] = plan->strides[i][last - 1], plan->strides[i][last - 1] = stride;
+  }
 }
 
 walk_run biot_walk_run(const walk *plan, size_t position, size_t end) {

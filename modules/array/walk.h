@@ -25,6 +25,9 @@ typedef struct {
 biot_status biot_walk_begin(walk *plan, int count, const biot_array *const *arrays,
                             biot_error *error);
 
+/* Runs along the last axis but one if the last is very short, as in n x 3. It changes the order. */
+void biot_walk_lengthen(walk *plan);
+
 /* The run that starts at flat position `position` and ends by `end`. */
 walk_run biot_walk_run(const walk *plan, size_t position, size_t end);
 

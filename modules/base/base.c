@@ -17,7 +17,6 @@ static biot_progress_listener progress_listener;
 /* GSL's default handler aborts the process; its statuses are checked instead. */
 __attribute__((constructor)) static void start(void) {
   gsl_set_error_handler_off();
-  thread_count = omp_get_max_threads();
 }
 
 void biot_describe(biot_error *error, const char *format, ...) {
@@ -62,7 +61,8 @@ void biot_pool_release(biot_pool *pool) {
 }
 
 int biot_threads(void) {
-  return thread_count;
+  /* Not asked in a constructor: a statically linked OpenMP may not have started by then. */
+  return thread_count ? thread_count : omp_get_max_threads();
 }
 
 void biot_set_threads(int count) {

@@ -46,18 +46,22 @@ static void get_triangle(const mesh_field *mesh, size_t cell, corner out[3]) {
 }
 
 static size_t clamp(double place, size_t count) {
-  return (size_t)fmin(fmax(place, 0), (double)count);
+  return place > 0 ? (size_t)(int64_t)BIOT_MIN(place, (double)count) : 0;
+}
+
+/* The first and one past the last whole number between the least and the greatest of three. */
+static void span(double a, double b, double c, size_t count, size_t ends[2]) {
+  ends[0] = clamp(BIOT_MIN(a, BIOT_MIN(b, c)) + (1 - 1e-6), count);
+  ends[1] = clamp(BIOT_MAX(a, BIOT_MAX(b, c)) + (1 + 1e-6), count);
 }
 
 static void fill_triangle(const corner c[3], biot_array *out, biot_array *covered) {
-  size_t rows = out->shape[0], cols = out->shape[1];
+  size_t cols = out->shape[1], across[2], down[2];
   double area = (c[1].x - c[0].x) * (c[2].y - c[0].y) - (c[2].x - c[0].x) * (c[1].y - c[0].y);
-  size_t left = clamp(floor(fmin(c[0].x, fmin(c[1].x, c[2].x))), cols),
-         right = clamp(fmax(c[0].x, fmax(c[1].x, c[2].x)) + 1, cols);
-  size_t top = clamp(floor(fmin(c[0].y, fmin(c[1].y, c[2].y))), rows),
-         bottom = clamp(fmax(c[0].y, fmax(c[1].y, c[2].y)) + 1, rows);
-  for (size_t row = top; row < bottom; row++)
-    for (size_t col = left; col < right; col++) {
+  span(c[0].x, c[1].x, c[2].x, cols, across);
+  span(c[0].y, c[1].y, c[2].y, out->shape[0], down);
+  for (size_t row = down[0]; row < down[1]; row++)
+    for (size_t col = across[0]; col < across[1]; col++) {
       double dx = (double)col - c[0].x, dy = (double)row - c[0].y;
       double b = (dx * (c[2].y - c[0].y) - dy * (c[2].x - c[0].x)) / area,
              d = (dy * (c[1].x - c[0].x) - dx * (c[1].y - c[0].y)) / area;
@@ -79,12 +83,13 @@ biot_status biot_field_raster(const biot_array *points, const biot_array *cells,
   BIOT_TRY(biot_array_new(BIOT_U8, BIOT_SHAPE(rows, cols), covered, error));
   for (size_t i = 0; i < rows * cols; i++)
     ((double *)out->data)[i] = NAN;
+  double x_scale = (double)cols / (box[1] - box[0]), y_scale = (double)rows / (box[3] - box[2]);
   for (size_t cell = 0; cell < cells->shape[0]; cell++) {
     corner c[3];
     get_triangle(&mesh, cell, c);
     for (int i = 0; i < 3; i++) {
-      c[i].x = (c[i].x - box[0]) / (box[1] - box[0]) * (double)cols - 0.5;
-      c[i].y = (c[i].y - box[2]) / (box[3] - box[2]) * (double)rows - 0.5;
+      c[i].x = (c[i].x - box[0]) * x_scale - 0.5;
+      c[i].y = (c[i].y - box[2]) * y_scale - 0.5;
     }
     fill_triangle(c, out, covered);
   }

@@ -52,9 +52,8 @@ biot_status biot_file_sha256_until(const char *path, const _Atomic bool *stop, b
 /* Checksums of many files, worked out on idle cores while the caller goes on. */
 typedef struct biot_hashing biot_hashing;
 
-/* `paths` holds them one after another, each ended by a zero byte. */
-biot_status biot_hashing_start(const char *paths, size_t size, biot_hashing **out,
-                               biot_error *error);
+biot_status biot_hashing_new(biot_hashing **out, biot_error *error);
+biot_status biot_hashing_add(biot_hashing *hashing, const char *path, biot_error *error);
 /* Does what is left on all threads. The digests, one per path, live as long as `hashing`. */
 biot_status biot_hashing_finish(biot_hashing *hashing, const biot_digest **digests, size_t *count,
                                 biot_error *error);

@@ -20,6 +20,17 @@ biot_status biot_tiff_read(biot_tiff *tiff, size_t page, biot_array *out, biot_e
 /* The first page's description; empty if it has none. */
 const char *biot_tiff_description(const biot_tiff *tiff);
 
+typedef struct {
+  const char *path;
+  double scale, offset;
+} biot_tiff_counts;
+
+/* For each file of 16-bit pages, side by side on all threads: (mean scale + offset - zero) gain.
+ * `shape` is files x rows x cols. */
+biot_status biot_tiff_means(const biot_tiff_counts *files, const size_t shape[3],
+                            const biot_array *zero, const biot_array *gain, biot_array *out,
+                            biot_error *error);
+
 /* `big` chooses BigTIFF, which files above 4 GB need. */
 biot_status biot_tiff_create(const char *path, bool big, biot_tiff **out, biot_error *error);
 biot_status biot_tiff_append(biot_tiff *tiff, const biot_array *image, const char *description,

@@ -54,4 +54,9 @@ biot_status biot_scene_view(const biot_scene *scene, const biot_viewpoint *view,
                             const biot_array *normals, biot_array *pixels, biot_array *cosines,
                             biot_array *flags, biot_error *error);
 
+/* How much each node's value in a view counts; pixels are numbered from 1. */
+biot_status biot_view_weights(const biot_array *pixels, const biot_array *cosines,
+                              const biot_array *flags, size_t rows, size_t cols, biot_array *out,
+                              biot_error *error);
+
 #endif

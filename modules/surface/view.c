@@ -9,6 +9,8 @@
  * its own ray. */
 #define EDGE_STEP 1.5
 #define SAME_PLANE 0.05
+/* A view's weight rises over this many pixels from its border, so that it leaves no seam. */
+#define FEATHER 16.
 
 typedef struct {
   const biot_scene *scene;
@@ -150,9 +152,9 @@ biot_status biot_scene_view(const biot_scene *scene, const biot_viewpoint *view,
   if (count > scene->points.shape[0] || !aim(&own))
     return BIOT_FAIL(error, "the camera has no centre");
   BIOT_TRY(biot_array_as(normals, BIOT_F64, &facing, error));
-  BIOT_TRY(biot_array_new(BIOT_F64, BIOT_SHAPE(count, 2), pixels, error));
-  BIOT_TRY(biot_array_new(BIOT_F64, BIOT_SHAPE(count), cosines, error));
-  BIOT_TRY(biot_array_new(BIOT_U8, BIOT_SHAPE(count), flags, error));
+  BIOT_TRY(biot_array_reserve(BIOT_F64, BIOT_SHAPE(count, 2), pixels, error));
+  BIOT_TRY(biot_array_reserve(BIOT_F64, BIOT_SHAPE(count), cosines, error));
+  BIOT_TRY(biot_array_reserve(BIOT_U8, BIOT_SHAPE(count), flags, error));
 #pragma omp parallel num_threads(biot_threads())
   {
 #pragma omp for schedule(dynamic)
@@ -172,4 +174,29 @@ biot_status biot_scene_view(const biot_scene *scene, const biot_viewpoint *view,
                          (double *)pixels->data + 2 * i, (double *)cosines->data + i);
   }
   return biot_check_interrupt(error);
+}
+
+biot_status biot_view_weights(const biot_array *pixels, const biot_array *cosines,
+                              const biot_array *flags, size_t rows, size_t cols, biot_array *out,
+                              biot_error *error) {
+  size_t count = biot_array_size(flags);
+  if (biot_array_size(pixels) != 2 * count || biot_array_size(cosines) != count)
+    return BIOT_FAIL(error, "pixels, cosines and flags are of different surfaces");
+  BIOT_ARRAY(places);
+  BIOT_ARRAY(angles);
+  BIOT_ARRAY(codes);
+  BIOT_TRY(biot_array_as(pixels, BIOT_F64, &places, error));
+  BIOT_TRY(biot_array_as(cosines, BIOT_F64, &angles, error));
+  BIOT_TRY(biot_array_as(flags, BIOT_U8, &codes, error));
+  BIOT_TRY(biot_array_new(BIOT_F64, BIOT_SHAPE(count), out, error));
+  for (size_t i = 0; i < count; i++) {
+    if (((uint8_t *)codes.data)[i])
+      continue;
+    double u = ((double *)places.data)[2 * i], v = ((double *)places.data)[2 * i + 1],
+           cosine = ((double *)angles.data)[i];
+    double across = BIOT_MIN(u, (double)cols + 1 - u), down = BIOT_MIN(v, (double)rows + 1 - v),
+           inset = BIOT_MIN(across, down);
+    ((double *)out->data)[i] = cosine * cosine * BIOT_MIN(inset, FEATHER) / FEATHER;
+  }
+  return BIOT_OK;
 }

@@ -13,6 +13,7 @@ describe("the command line", function()
     contains(run("--version").out, "Lua 5.4")
     contains(run("--jit", "--version").out, "LuaJIT")
     assert.equal("3\n", run("--threads", "3", "-e", "print(biot.threads())").out)
+    assert.equal(support.must("nproc"), run("-e", "print(biot.threads())").out)
   end)
 
   it("exits with 2 on wrong usage, and says what was meant", function()

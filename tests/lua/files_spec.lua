@@ -144,3 +144,21 @@ describe("a film", function()
     near(frames:mean(1), biot.io.sequence(path):mean())
   end)
 end)
+
+describe("the means of many recordings", function()
+  it("are the same from TIFF files, which are read side by side, as one by one", function()
+    local folder, random, recordings = support.folder(), biot.random(8), {}
+    for index = 1, 3 do
+      local path = ("%s/%d.tif"):format(folder, index)
+      biot.io.write(path, (65535 * random:uniform({ 2 + index, 7, 9 })):astype("u16"))
+      recordings[index] = biot.io.sequence(path, { kelvin_per_count = 0.01 })
+    end
+    local means, zero, gain =
+      require("biot.private.io.sequence").means, random:normal({ 7, 9 }), random:normal({ 7, 9 })
+    for index = 1, 3 do
+      local expected = 0.01 * biot.io.read(recordings[index].path):mean(1)
+      support.near(expected, means(recordings, 0, 1)[index], 1e-9)
+      support.near((expected - zero) * gain, means(recordings, zero, gain)[index], 1e-9)
+    end
+  end)
+end)

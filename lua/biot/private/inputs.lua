@@ -18,6 +18,9 @@ local function record(path, reading, key)
   local name = path:sub(1, #prefix) == prefix and path:sub(#prefix + 1) or path
   if not reading.files[path] then
     reading.files[#reading.files + 1], reading.files[path] = { key = key, name = name, path = path }, true
+    if reading.hashing then
+      require("biot.core").hashing_add(reading.hashing, path)
+    end
   end
 end
 

@@ -137,10 +137,11 @@ end
 ---@param fields biot.Parameter[]
 ---@param given any
 ---@param folder string
+---@param hashing? userdata starts on each file as it is met
 ---@return table values
 ---@return biot.private.Reading
-function schema.read(fields, given, folder)
-  local reading = { problems = {}, folder = folder, files = {}, given = given }
+function schema.read(fields, given, folder, hashing)
+  local reading = { problems = {}, folder = folder, files = {}, given = given, hashing = hashing }
   return read_fields(fields, given, "", reading), reading
 end
 

@@ -32,20 +32,23 @@ function text.trim(value)
   return first and value:match(".*%S", first) or ""
 end
 
+local function in_order(a, b)
+  if type(a) ~= type(b) then
+    return type(a) < type(b)
+  end
+  return type(a) == "number" and a < b or type(a) ~= "number" and tostring(a) < tostring(b)
+end
+
 ---Numbers first, then text.
 ---@param map table
 ---@return any[]
 function text.keys(map)
-  local keys = {}
+  local keys, kinds = {}, {}
   for key in pairs(map) do
-    keys[#keys + 1] = key
+    keys[#keys + 1], kinds[type(key)] = key, true
   end
-  table.sort(keys, function(a, b)
-    if type(a) ~= type(b) then
-      return type(a) < type(b)
-    end
-    return type(a) == "number" and a < b or type(a) ~= "number" and tostring(a) < tostring(b)
-  end)
+  local alike = (kinds.number or kinds.string) and not next(kinds, (next(kinds)))
+  table.sort(keys, not alike and in_order or nil)
   return keys
 end
 

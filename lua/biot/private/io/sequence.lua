@@ -20,7 +20,8 @@ local BATCH_VALUES = 1e6
 ---@field properties? table
 ---@field full_scale? number
 ---@field close? fun()
----@field linear? { read: function, dtype: string, scale: number, offset: number } the counts that its frames are linear in
+---@field linear? { read: function, dtype: string, scale: number, offset: number, path: string? } the counts that its frames are linear in, and the TIFF that holds just those
+---@field tiff? { read: function, path: string } the file, for as long as `read` is still its own
 ---@field format? string
 ---@field epoch? number[] when the first frame was taken: whole seconds, and a fraction
 ---@field places? biot.Array each frame's place from 0, counting those that are missing
@@ -118,6 +119,29 @@ function Sequence:mean(first, last)
   return mean
 end
 
+---The stack of (mean - zero) gain of each recording.
+---@param recordings biot.Sequence[] of one shape
+---@param zero biot.ArrayLike
+---@param gain biot.ArrayLike
+---@return biot.Array
+function sequence.means(recordings, zero, gain)
+  local shape, files = recordings[1].shape, {}
+  for _, frames in ipairs(recordings) do
+    local linear = sequence.sources[frames].linear
+    files[#files + 1] = linear and linear.path and linear.dtype == "u16" and linear or nil
+  end
+  -- If the fast way fails, the plain one names the file and the frame.
+  local done, stack = false, nil
+  if #files == #recordings then
+    done, stack = errors.try(core.tiff_means, files, zero, gain, shape[1], shape[2])
+  end
+  stack = done and stack or array.zeros({ #recordings, text.unpack(shape) })
+  for index, frames in ipairs(done and {} or recordings) do
+    stack[index] = (frames:mean() - zero) * gain
+  end
+  return stack
+end
+
 function Sequence:__tostring()
   local rate = self.rate == self.rate and (" at %s Hz"):format(text.number(self.rate, 4)) or ""
   return ("sequence %s: %s of %s, %s%s%s"):format(
@@ -154,6 +178,10 @@ local function set_times(self, source, options)
   end
   self.times = times and times:astype("f64") or array.full(self.count, 0 / 0)
   self.times.units = "s"
+  if not times and not source.places then
+    self.rate, self.dropped = 0 / 0, 0
+    return
+  end
   local steps = self.times:diff()
   local usual = steps:gt(0):where(steps, 0 / 0):median()
   local lost = steps:gt(1.5 * usual):where((steps / usual):round() - 1, 0)
@@ -194,8 +222,15 @@ function sequence.new(path, source, options)
     properties = source.properties or {},
   }
   sequence.sources[self] = source
-  local first = read_frame(self, 1)
+  -- A campaign opens thousands of recordings, so counts are not scaled just to learn their shape.
+  local first = source.linear and core.array(source.linear.read(1)) or read_frame(self, 1)
   self.shape, self.dtype, self.units = first.shape, first.dtype, first.units
+  if source.linear then
+    source.linear.dtype, self.dtype, self.units = first.dtype, first.dtype == "f32" and "f32" or "f64", source.units
+    if source.linear.path then
+      core.discard(first)
+    end
+  end
   set_times(self, source, options)
   if self.cut then
     warnings.add("%s: the file is cut short; its %s can be read", path, text.count(self.count, "whole frame"))

@@ -112,8 +112,8 @@ end
 
 local function by_line(source, scale, offset)
   local linear = { read = source.read, scale = scale, offset = offset }
+  linear.path = source.tiff and source.tiff.read == source.read and source.tiff.path or nil
   local scaled = changed(source, "K", function(counts)
-    linear.dtype = linear.dtype or counts.dtype
     return offset == 0 and counts * scale or counts * scale + offset
   end)
   scaled.linear = linear

@@ -26,6 +26,9 @@ function tiff.frames(path)
   local get, close = require("biot.private.io.handles")(function()
     return (core.tiff_open(path))
   end, file)
+  local function read(index)
+    return core.tiff_read(get(), index)
+  end
   return {
     count = count,
     cut = cut,
@@ -33,9 +36,8 @@ function tiff.frames(path)
     units = description:match("^units=([^\n]+)$"),
     properties = { description = description ~= "" and description:sub(1, 400) or nil },
     close = close,
-    read = function(index)
-      return core.tiff_read(get(), index)
-    end,
+    read = read,
+    tiff = { read = read, path = path },
   }
 end
 

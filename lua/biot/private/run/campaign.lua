@@ -120,12 +120,20 @@ function campaign.load(path, recipe, settings)
   for _, setting in ipairs(settings) do
     overridden[campaign.apply_setting(given, setting)] = true
   end
-  local values, reading = schema.read(recipe.parameters, given, (paths.split(path)))
+  local values, reading = schema.read(recipe.parameters, given, paths.split(path), core.hashing_new())
   local problems = schema.combine(scanned.problems, reading.problems)
   if #problems > 0 then
     complain(path, problems, scanned.lines, overridden)
   end
-  return { path = path, bytes = bytes, given = given, values = values, files = reading.files, settings = settings }
+  return {
+    path = path,
+    bytes = bytes,
+    given = given,
+    values = values,
+    files = reading.files,
+    hashing = reading.hashing,
+    settings = settings,
+  }
 end
 
 return campaign

@@ -62,14 +62,8 @@ local function list_parameters(recipe, campaign)
   return used, rows
 end
 
----@param paths string[]
----@return userdata
-function record.start_hashing(paths)
-  return core.hashing_start(table.concat(paths, "\0") .. (#paths > 0 and "\0" or ""))
-end
-
-local function list_inputs(campaign, hashing)
-  local rows, digests = {}, core.hashing_finish(hashing)
+local function list_inputs(campaign)
+  local rows, digests = {}, core.hashing_finish(campaign.hashing)
   local inputs = text.map(campaign.files, function(file, index)
     local input = { key = file.key, path = file.name, bytes = select(2, core.stat(file.path)), sha256 = digests[index] }
     rows[math.min(index, MOST_FILES_SHOWN + 1)] = index <= MOST_FILES_SHOWN
@@ -131,7 +125,7 @@ local function versions()
 end
 
 ---@param draft string an empty folder, but for a demo's raw files
----@param run { recipe: biot.Recipe, campaign: biot.private.Campaign, out: biot.Output, warnings: string[], hashing: userdata, campaign_path: string? }
+---@param run { recipe: biot.Recipe, campaign: biot.private.Campaign, out: biot.Output, warnings: string[], campaign_path: string? }
 function record.write(draft, run)
   local recipe, campaign, out = run.recipe, run.campaign, run.out
   local parameters, parameter_rows = list_parameters(recipe, campaign)
@@ -140,7 +134,7 @@ function record.write(draft, run)
   for _, file in ipairs(out.files) do
     require("biot.io").write(draft .. "/" .. file.name, file.data)
   end
-  local inputs, input_rows = list_inputs(campaign, run.hashing)
+  local inputs, input_rows = list_inputs(campaign)
   out:table({ section = "inputs", title = "Campaign", columns = { "Key", "As given", "In SI" }, rows = parameter_rows })
   if #inputs > 0 then
     out:table({
@@ -174,12 +168,11 @@ function record.write(draft, run)
     files = {},
   }
   manifest.campaign = run.campaign_path or core.real_path(campaign.path)
-  local names = folder.files(draft)
-  for index, digest in
-    ipairs(core.hashing_finish(record.start_hashing(text.map(names, function(name)
-      return draft .. "/" .. name
-    end))))
-  do
+  local names, hashing = folder.files(draft), core.hashing_new()
+  for _, name in ipairs(names) do
+    core.hashing_add(hashing, draft .. "/" .. name)
+  end
+  for index, digest in ipairs(core.hashing_finish(hashing)) do
     manifest.files[names[index]] = digest
   end
   core.write(draft .. "/manifest.json", json.encode(manifest) .. "\n")

@@ -13,9 +13,6 @@ local runner = {}
 local function prepare(recipe, path, settings)
   local run = { recipe = recipe, warnings = warnings.collect(), out = require("biot.private.run.output")() }
   run.campaign = require("biot.private.run.campaign").load(path, recipe, settings)
-  run.hashing = record.start_hashing(text.map(run.campaign.files, function(file)
-    return file.path
-  end))
   return run
 end
 

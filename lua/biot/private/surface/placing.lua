@@ -30,13 +30,15 @@ function placing.check_unit(mesh, world)
     return math.max(away / spread - size * scale / spread / math.sqrt(#nodes), 0)
       + 0.02 * math.abs(math.log(size * scale / spread)) ^ 2
   end
-  local best = 1
-  for _, unit in ipairs(UNITS) do
+  local stated = misfit(1)
+  local best, least = 1, stated
+  for _, unit in ipairs(stated > 0.15 and UNITS or {}) do
     for _, other in ipairs(UNITS) do
-      best = misfit(unit[2] / other[2]) < misfit(best) and unit[2] / other[2] or best
+      local own = misfit(unit[2] / other[2])
+      best, least = own < least and unit[2] / other[2] or best, math.min(own, least)
     end
   end
-  if misfit(1) > 0.15 and misfit(1) > 4 * misfit(best) then
+  if stated > 4 * least then
     errors.fail(
       '%s is %.3g m across, but the markers span %.3g m and fit it only when it is scaled by %.3g; state its unit, as in { file = "...", unit = "mm" }',
       mesh.path or "the mesh",

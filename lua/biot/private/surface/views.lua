@@ -12,8 +12,6 @@ local views = {}
 local REASONS =
   { "out of view", "hidden", "seen too steeply", "too near an occluding edge", "masked", "its pixels have no data" }
 local MASKED, NO_DATA = 5, 6
--- A view's weight rises over this many pixels from its border, so that it leaves no seam.
-local FEATHER = 16
 
 ---@class biot.View
 ---@field pixels biot.Array where each node lies in the picture
@@ -131,12 +129,8 @@ function views.new(surface, scene, given)
     end
     flags:mark(core.image_sample(given.mask:ne(0), pixels):gt(0), REASONS[MASKED])
   end
-  local u, v = pixels:slice(":", 1), pixels:slice(":", 2)
-  local inset = u:minimum(shape[2] + 1 - u):minimum(v):minimum(shape[1] + 1 - v):minimum(FEATHER)
-  return setmetatable(
-    { pixels = pixels, weights = flags.codes:where(0, cosines ^ 2 * inset / FEATHER), flags = flags, shape = shape },
-    View
-  )
+  local weights = core.view_weights(pixels, cosines, flags.codes, shape[1], shape[2])
+  return setmetatable({ pixels = pixels, weights = weights, flags = flags, shape = shape }, View)
 end
 
 return views
