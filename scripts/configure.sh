@@ -19,10 +19,11 @@ linked="gsl libpng libtiff-4 libcrypto libcmark zlib"
 pkg-config --print-errors --exists $linked hdf5 cairo libavformat lua5.4 luajit
 echo "LIBRARY_FLAGS := $(headers $linked hdf5 cairo libavformat) -isystem /usr/include/suitesparse"
 echo "LIBRARIES := $(pkg-config --libs $linked) -ldl -lm"
-for library in avformat avcodec avutil hdf5 cairo gmsh cholmod matio embree3; do
+for library in avformat avcodec avutil hdf5 cairo gmsh cholmod matio embree3 fftw3; do
   name=$(soname $library)
   echo "LIBRARY_FLAGS += -DSONAME_$library='\"$name\"'"
 done
+echo "LIBRARY_FLAGS += -DFFTW_VERSION_BUILT='\"$(pkg-config --modversion fftw3)\"'"
 for lua in lua5.4 luajit; do
   echo "FLAGS_$lua := $(headers $lua)"
   echo "LIBRARIES_$lua := $(pkg-config --libs $lua)"

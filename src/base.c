@@ -1,5 +1,6 @@
 #include "bind.h"
 #include "drawing/drawing.h"
+#include "fourier/fourier.h"
 #include "hdf5file/hdf5file.h"
 #include "mesher/mesher.h"
 #include "sparse/sparse.h"
@@ -63,6 +64,7 @@ static int library_versions(lua_State *L) {
   bind_set_text(L, "gsl", gsl_version);
   bind_set_text(L, "libpng", png_get_libpng_ver(NULL));
   bind_set_text(L, "libtiff", TIFFGetVersion());
+  bind_set_text(L, "fftw", biot_fourier_version());
   bind_set_text(L, "gmsh", biot_mesher_version());
   bind_set_text(L, "cholmod", biot_sparse_version());
   return 1;

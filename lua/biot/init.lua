@@ -10,6 +10,7 @@ local core = require("biot.core")
 ---@field fem biot.fem
 ---@field flags fun(shape: integer[]): biot.Flags
 ---@field gas biot.gas
+---@field gauge biot.gauge
 ---@field image biot.image
 ---@field infrared biot.infrared
 ---@field io biot.io
@@ -23,6 +24,7 @@ local core = require("biot.core")
 ---@field tlc biot.tlc
 ---@field uncertainty biot.uncertainty
 ---@field units biot.units
+---@field wall biot.wall
 local biot = { version = core.version, nan = math.abs(0 / 0), inf = math.huge, array = require("biot.array") }
 
 ---Tells the user on standard error and, in a recipe, lists the message in the report.
@@ -62,6 +64,7 @@ local lazy = {
   "fem",
   "flags",
   "gas",
+  "gauge",
   "image",
   "infrared",
   "io",
@@ -75,6 +78,7 @@ local lazy = {
   "tlc",
   "uncertainty",
   "units",
+  "wall",
 }
 
 return setmetatable(biot, {

@@ -1,7 +1,9 @@
 local array = require("biot.array")
 local core = require("biot.core")
 local curve = require("biot.curve")
+local divide = require("biot.private.mesh.divide")
 local errors = require("biot.private.errors")
+local materials = require("biot.private.fem.materials")
 local schema = require("biot.private.schema")
 local text = require("biot.private.text")
 
@@ -94,6 +96,58 @@ function mesh.section(options)
   local points, cells = core.mesh_outline(array.concatenate(loops), lengths, given.size)
   points.units = "m"
   return { points = points, cells = cells, boundaries = boundaries }
+end
+
+---@class biot.CoatedOptions
+---@field outline biot.Curve|biot.ArrayLike as for `section`
+---@field thicknesses (number|string)[] of the coatings, from the surface inward; the core fills the rest
+---@field size number|string the length of the cells along the wall
+---@field wall_cell number|string the height of the first row
+---@field growth? number of each row's height over the last; default 1.25
+
+---A section in graded rows that follow its coatings, also around a trailing edge too thin for a core. Its boundary is
+---"outline", and its regions are "layer_1", "layer_2" and so on. `depths` lists the rows' ends where there is room.
+---@param options biot.CoatedOptions
+---@return biot.Mesh|{ depths: biot.Array }
+function mesh.coated(options)
+  local given = schema.arguments("biot.mesh.coated", options, {
+    { "outline", type = "any" },
+    { "thicknesses", type = "list", of = { unit = "m", positive = true } },
+    { "size", unit = "m", positive = true },
+    { "wall_cell", unit = "m", range = { 1e-10, 1 } },
+    { "growth", range = { 1.02, 2 }, default = 1.25 },
+  })
+  return require("biot.private.mesh.coated")(errors.about("the outline", loop_of, given.outline, given.size), given)
+end
+
+---The mesh with every edge halved. Its nodes keep their numbers, and its boundaries and regions their names.
+---@param coarse biot.Mesh
+---@return biot.Mesh
+function mesh.refine(coarse)
+  return divide.refine(materials.check_mesh(coarse))
+end
+
+---Tetrahedra from a section, drawn along z. Its boundaries and regions keep their names; the ends are "start" and "finish".
+---@param section biot.Mesh of triangles in x and y
+---@param z biot.ArrayLike the places of its copies, rising
+---@return biot.Mesh
+function mesh.extrude(section, z)
+  section, z = materials.check_mesh(section), schema.arguments("biot.mesh.extrude", { z = z }, { { "z", type = "array", unit = "m" } }).z
+  if section.cells.shape[2] ~= 3 or z.rank ~= 1 or #z < 2 or not z:diff():gt(0):all() then
+    errors.fail("biot.mesh.extrude: it needs a mesh of triangles, and two or more rising z")
+  end
+  return divide.extrude(section, z)
+end
+
+---The edges or faces on a mesh's outside, to name as one of its `boundaries`.
+---@param solid biot.Mesh
+---@param choose? fun(centres: biot.Array): biot.Array a mask of those wanted; default all
+---@return biot.Array
+function mesh.boundary(solid, choose)
+  solid = materials.check_mesh(solid)
+  local facets = core.fem_outer_facets(solid.points, solid.cells)
+  facets = choose and facets[array.ne(choose(solid.points[facets]:mean(2)), 0)] or facets
+  return #facets > 0 and facets or errors.fail("biot.mesh.boundary: no facet was chosen")
 end
 
 return mesh

@@ -1,7 +1,7 @@
 local array = require("biot.array")
 local core = require("biot.core")
 local errors = require("biot.private.errors")
-local materials = require("biot.private.materials")
+local materials = require("biot.private.fem.materials")
 local model = require("biot.private.camera.model")
 local schema = require("biot.private.schema")
 local space = require("biot.private.space")
@@ -237,7 +237,7 @@ end
 local function from_mesh(self, given)
   local source, values = surface.new(given), given.values
   if #values ~= #source.points and #values == #source.cells then
-    local sparse = require("biot.private.sparse")
+    local sparse = require("biot.private.fem.sparse")
     local known, ones = values:isfinite(), array.ones(#source.points)
     values = sparse.assemble("mass", source.points, source.cells, known:where(values, 0))
       * ones

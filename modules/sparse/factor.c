@@ -95,11 +95,12 @@ biot_status biot_factor_solve(biot_factor *factor, const biot_array *load, biot_
   BIOT_TRY(biot_array_copy(load, BIOT_F64, out, error));
   BIOT_TRY(biot_array_new(BIOT_F64, BIOT_SHAPE(cases, unknowns), &packed, error));
   double *all = out->data, *part = packed.data;
-  for (size_t i = 0; i < factor->size * cases; i++) {
-    if (factor->places[i / cases] >= 0)
-      part[i % cases * unknowns + (size_t)factor->places[i / cases]] = all[i];
-    all[i] = 0;
-  }
+  for (size_t j = 0; j < cases; j++)
+    for (size_t i = 0; i < factor->size; i++) {
+      if (factor->places[i] >= 0)
+        part[j * unknowns + (size_t)factor->places[i]] = all[i * cases + j];
+      all[i * cases + j] = 0;
+    }
   if (unknowns * cases == 0)
     return BIOT_OK;
   cholmod_dense right = {.nrow = unknowns,
@@ -113,9 +114,10 @@ biot_status biot_factor_solve(biot_factor *factor, const biot_array *load, biot_
   if (!solution)
     return BIOT_FAIL(error, "CHOLMOD could not solve (status %d); is there enough memory?",
                      factor->common.status);
-  for (size_t i = 0; i < factor->size * cases; i++)
-    if (factor->places[i / cases] >= 0)
-      all[i] = ((double *)solution->x)[i % cases * unknowns + (size_t)factor->places[i / cases]];
+  for (size_t j = 0; j < cases; j++)
+    for (size_t i = 0; i < factor->size; i++)
+      if (factor->places[i] >= 0)
+        all[i * cases + j] = ((double *)solution->x)[j * unknowns + (size_t)factor->places[i]];
   api.free_dense(&solution, &factor->common);
   return biot_check_interrupt(error);
 }

@@ -85,15 +85,18 @@ biot_status biot_sparse_multiply(const biot_sparse *matrix, const biot_array *x,
                      biot_array_shape_text(x).text);
   BIOT_ARRAY(right);
   BIOT_TRY(biot_array_as(x, BIOT_F64, &right, error));
-  BIOT_TRY(biot_array_new(BIOT_F64, x->rank, x->shape, out, error));
+  BIOT_TRY(biot_array_reserve(BIOT_F64, x->rank, x->shape, out, error));
   size_t cases = x->rank == 2 ? x->shape[1] : 1;
   const double *from = right.data;
   double *to = out->data;
 #pragma omp parallel for num_threads(biot_threads()) if (matrix->size * cases > 100000)
   for (size_t row = 0; row < matrix->size; row++)
-    for (int32_t i = matrix->starts[row]; i < matrix->starts[row + 1]; i++)
-      for (size_t j = 0; j < cases; j++)
-        to[row * cases + j] += matrix->values[i] * from[(size_t)matrix->columns[i] * cases + j];
+    for (size_t j = 0; j < cases; j++) {
+      double sum = 0;
+      for (int32_t i = matrix->starts[row]; i < matrix->starts[row + 1]; i++)
+        sum += matrix->values[i] * from[(size_t)matrix->columns[i] * cases + j];
+      to[row * cases + j] = sum;
+    }
   return BIOT_OK;
 }
 

@@ -40,7 +40,7 @@ local function on_mesh(data, points, cells)
     used = { [points] = true, [cells or points] = true },
   }
   found.cells = cells
-    and require("biot.private.materials").check_mesh({ points = points.values, cells = cells.values }).cells
+    and require("biot.private.fem.materials").check_mesh({ points = points.values, cells = cells.values }).cells
   for axis = 1, points.shape[2] do
     found.coordinates[axis] = column(points, ({ "x", "y", "z" })[axis], points.values:slice(":", axis))
   end
