@@ -17,7 +17,7 @@ MODULES := $(wildcard modules/*/*.c)
 HOST := $(wildcard src/*.c)
 C_TESTS := $(wildcard tests/c/*.c)
 C_FILES := $(wildcard modules/*/*.[ch] src/*.[ch] tests/*/*.[ch])
-LUA_FILES := $(shell find lua recipes tests -name '*.lua')
+LUA_FILES := $(shell find examples lua recipes tests -name '*.lua')
 PROGRAMS := $(BUILD)/biot $(BUILD)/biot-jit
 
 .PHONY: all demo test lint format bench accept fuzz clean
@@ -69,7 +69,7 @@ test: all $(BUILD)/c-tests packages-test
 
 include scripts/lint.mk
 
-bench: all packages-accept
+bench: all packages-accept packages-bench
 	@$(BUILD)/biot tests/bench/bench.lua $(BUILD)
 
 accept: all packages-accept

@@ -19,11 +19,13 @@ static int outer_facets(lua_State *L) {
 }
 
 static int locate(lua_State *L) {
-  const biot_array *points = bind_array(L, 1), *cells = bind_from_lua_indices(L, 2), *places = bind_array(L, 3);
+  const biot_array *points = bind_array(L, 1), *cells = bind_from_lua_indices(L, 2),
+                   *places = bind_array(L, 3);
   biot_array *nodes = bind_new_array(L), *weights = bind_new_array(L);
   CALL(biot_fem_locate, points, cells, places, nodes, weights);
   bind_to_lua_indices(nodes);
   return 2;
 }
 
-const luaL_Reg bind_fem_functions[] = {{"fem_assemble", assemble}, {"fem_outer_facets", outer_facets}, {"fem_locate", locate}, {0}};
+const luaL_Reg bind_fem_functions[] = {
+    {"fem_assemble", assemble}, {"fem_outer_facets", outer_facets}, {"fem_locate", locate}, {0}};

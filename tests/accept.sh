@@ -1,5 +1,5 @@
 #!/bin/sh
-# Runs the small acceptance case of every shipped recipe.
+# Runs the small acceptance case of every shipped recipe, or its demo if it has none.
 build=${1:-build}
 accept=${BIOT_SHARED:-../shared}/acceptance/accept
 if [ ! -e "$accept" ]; then
@@ -8,7 +8,13 @@ if [ ! -e "$accept" ]; then
 fi
 status=0
 for recipe in recipes/*/; do
-  echo "== accept $(basename "$recipe")"
-  /usr/bin/python3 "$accept" "$(basename "$recipe")" --biot "$build/biot" || status=1
+  name=$(basename "$recipe")
+  if [ -e "$(dirname "$accept")/cases/$name.py" ]; then
+    echo "== accept $name"
+    /usr/bin/python3 "$accept" "$name" --biot "$build/biot" || status=1
+  else
+    echo "== demo $name"
+    "$build/biot" demo "$name" -o "$build/demo/$name" || status=1
+  fi
 done
 exit $status

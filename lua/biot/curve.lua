@@ -28,14 +28,36 @@ function Curve:locate(points)
   return { arc = arc, distance = distance }
 end
 
+---What a periodic cubic spline through knots x cases adds to the straight lines between them.
+local function bulges(knots, values, at, period)
+  local each = array.range(#knots)
+  local after, before = each % #knots + 1, (each - 2) % #knots + 1
+  local spans = array.concatenate({ knots, { knots[1] + period } }):diff():reshape(-1, 1)
+  local identity, slopes = each:reshape(-1, 1):eq(each), (values[after] - values) / spans
+  local matrix = spans[before] * identity[before] + 2 * (spans[before] + spans) * identity + spans * identity[after]
+  local bends = core.least_squares(matrix, 6 * (slopes - slopes[before]))
+  at = (at - knots[1]) % period + knots[1]
+  local piece = knots:le(at:reshape(-1, 1)):sum(2)
+  local share = (at - knots[piece]):reshape(-1, 1) / spans[piece]
+  return share * (share - 1) * ((2 - share) * bends[piece] + (1 + share) * bends[after[piece]]) * spans[piece] ^ 2 / 6
+end
+
 ---The values given at `arc`, in any order, on straight lines around the curve to each of its points.
 ---@param arc biot.Array
 ---@param values biot.Array one item of its first axis per arc length
+---@param spline? boolean on a cubic spline instead
 ---@return biot.Array
-function Curve:spread(arc, values)
+function Curve:spread(arc, values, spline)
   arc = core.array(arc) % self.length
   local order = arc:argsort()
-  return array.interpolate({ x = arc[order], y = core.array(values)[order], at = self.arc, period = self.length })
+  values = core.array(values)[order]
+  local straight = array.interpolate({ x = arc[order], y = values, at = self.arc, period = self.length })
+  if not spline then
+    return straight
+  end
+  local curved = straight + bulges(arc[order], values:reshape(#arc, -1), self.arc, self.length):reshape(straight.shape)
+  curved.units = straight.units
+  return curved
 end
 
 ---Means over stretches of the curve, which may pass its start.
@@ -86,6 +108,7 @@ end
 ---@class biot.CurveOptions
 ---@field points biot.ArrayLike n x 2, in order around the curve; repeats are dropped
 ---@field spacing? number|string if given, the curve is a cubic spline sampled this often, and closer in bends
+---@field count? integer or else about this many times around
 ---@field corner? number a turn of more degrees than this stays a corner of the spline; default 50
 
 ---A closed curve through points. One that crosses itself is an error.
@@ -95,6 +118,7 @@ function curve.closed(options)
   local given = schema.arguments("biot.curve.closed", options, {
     { "points", type = "array", unit = "m" },
     { "spacing", unit = "m", positive = true, optional = true },
+    { "count", type = "integer", range = { 3, 1e6 }, optional = true },
     { "corner", unit = "deg", range = { 0, 180 }, default = 50 },
   })
   core.curve_locate(given.points, array.zeros({ 0, 2 }))
@@ -113,7 +137,8 @@ function curve.closed(options)
       kept[second]
     )
   end
-  points = given.spacing and core.curve_resample(points, given.spacing, given.corner) or points
+  local spacing = given.spacing or given.count and steps:sum() / given.count
+  points = spacing and core.curve_resample(points, spacing, given.corner) or points
   first = core.curve_crossing(points)
   if first then
     errors.fail("the spline through the points crosses itself near %s; add points there", place(points, first))
@@ -122,6 +147,19 @@ function curve.closed(options)
   local arc = array.concatenate({ { 0 }, steps:cumsum():slice({ 1, -2 }) })
   points.units, arc.units = "m", "m"
   return setmetatable({ points = points, arc = arc, length = steps:sum() }, Curve)
+end
+
+---The curve of a campaign's table with columns x and y, as `closed` samples it; errors name the file.
+---@param profile { x: biot.Array, y: biot.Array, file: string }
+---@param options? { spacing: number?, count: integer? }
+---@return biot.Curve
+function curve.from_table(profile, options)
+  options = options or {}
+  return errors.about(
+    profile.file,
+    curve.closed,
+    { points = array.stack({ profile.x, profile.y }, 2), spacing = options.spacing, count = options.count }
+  )
 end
 
 return curve

@@ -17,7 +17,8 @@ local fem = {}
 
 local ROOM_TEMPERATURE = 300
 local SOLID = { { "mesh", type = "any" }, { "materials", type = "any" } }
-local PROBLEM = schema.combine(SOLID, { { "boundaries", type = "any", default = {} }, { "sources", type = "any", optional = true } })
+local PROBLEM =
+  schema.combine(SOLID, { { "boundaries", type = "any", default = {} }, { "sources", type = "any", optional = true } })
 
 ---@class biot.SolidOptions
 ---@field mesh biot.Mesh
@@ -30,7 +31,11 @@ local PROBLEM = schema.combine(SOLID, { { "boundaries", type = "any", default = 
 ---@param options biot.AssembleOptions
 ---@return { stiffness: biot.Sparse, mass: biot.Sparse? } # `mass` needs every density and specific heat
 function fem.assemble(options)
-  local given = schema.arguments("biot.fem.assemble", options, schema.combine(SOLID, { { "temperature", type = "array", unit = "K", optional = true } }))
+  local given = schema.arguments(
+    "biot.fem.assemble",
+    options,
+    schema.combine(SOLID, { { "temperature", type = "array", unit = "K", optional = true } })
+  )
   local mesh = materials.check_mesh(given.mesh)
   errors.about(given.mesh.path or "mesh", core.fem_outer_facets, mesh.points, mesh.cells)
   local solid = materials.read(mesh, given.materials)
@@ -39,18 +44,22 @@ function fem.assemble(options)
   end
   return {
     stiffness = sparse.assemble("stiffness", mesh.points, mesh.cells, solid.conductivity(given.temperature or 0)),
-    mass = solid.capacity:count() == #solid.capacity and sparse.assemble("mass", mesh.points, mesh.cells, solid.capacity) or nil,
+    mass = solid.capacity:count() == #solid.capacity
+        and sparse.assemble("mass", mesh.points, mesh.cells, solid.capacity)
+      or nil,
   }
 end
 
 local function prober(mesh, points)
-  local places, corners, dimension = points.rank == 1 and points:reshape(1, -1) or points, mesh.points, mesh.cells.shape[2] - 1
+  local places, corners, dimension =
+    points.rank == 1 and points:reshape(1, -1) or points, mesh.points, mesh.cells.shape[2] - 1
   -- Files store a section with z = 0.
   if corners.shape[2] > dimension then
     if corners:slice(":", { dimension + 1, -1 }):std(1):max() > 0 then
       errors.fail("this mesh is a surface in space; use biot.surface's `nearest` on it")
     end
-    corners, places = corners:slice(":", { 1, dimension }), places:slice(":", { 1, math.min(dimension, places.shape[2]) })
+    corners, places =
+      corners:slice(":", { 1, dimension }), places:slice(":", { 1, math.min(dimension, places.shape[2]) })
   end
   local nodes, weights = core.fem_locate(corners, mesh.cells, places)
   return function(values)
@@ -64,7 +73,11 @@ end
 ---@param options { mesh: biot.Mesh, values: biot.ArrayLike, points: biot.ArrayLike }
 ---@return biot.Array
 function fem.probe(options)
-  local given = schema.arguments("biot.fem.probe", options, { { "mesh", type = "any" }, { "values", type = "array" }, { "points", type = "array", unit = "m" } })
+  local given = schema.arguments(
+    "biot.fem.probe",
+    options,
+    { { "mesh", type = "any" }, { "values", type = "array" }, { "points", type = "array", unit = "m" } }
+  )
   local mesh = materials.check_mesh(given.mesh)
   if given.values.rank ~= 1 or #given.values ~= #mesh.points then
     errors.fail("biot.fem.probe: `values` must have one for each of the mesh's %d points", #mesh.points)
@@ -81,7 +94,12 @@ end
 
 local function balance(heat, stored)
   local left = heat.boundaries + heat.sources - stored
-  return { boundaries = heat.boundaries, sources = heat.sources, stored = stored, imbalance = heat.gross > 0 and left / heat.gross or 0 }
+  return {
+    boundaries = heat.boundaries,
+    sources = heat.sources,
+    stored = stored,
+    imbalance = heat.gross > 0 and left / heat.gross or 0,
+  }
 end
 
 ---In a transient solution, all but `nodes` have a row for each time.
@@ -93,7 +111,8 @@ end
 ---@field response? fun(changes: biot.Array): biot.Array if steady with a fixed temperature: how `flux` changes when that does (nodes x cases), at unchanged conductivity
 
 local function describe(boundary, temperature, heat)
-  local result = { nodes = boundary.nodes, temperature = temperature, flux = heat / boundary.measure, power = heat:sum(heat.rank) }
+  local result =
+    { nodes = boundary.nodes, temperature = temperature, flux = heat / boundary.measure, power = heat:sum(heat.rank) }
   result.temperature.units, result.flux.units = "K", "W/m2"
   return result
 end
@@ -103,7 +122,9 @@ local function response_of(system, nodes)
     local columns = array.reshape(changes, #nodes, -1)
     local known = array.zeros({ #system.mesh.points, columns.shape[2] })
     known[nodes] = columns
-    return ((system.matrix * system.solver(0, known))[nodes] / system.conditions.held[nodes]:reshape(-1, 1)):reshape(array(changes).shape)
+    return ((system.matrix * system.solver(0, known))[nodes] / system.conditions.held[nodes]:reshape(-1, 1)):reshape(
+      array(changes).shape
+    )
   end
 end
 
@@ -135,7 +156,12 @@ function fem.steady(options)
     own.response, boundaries[boundary.name] = boundary.temperature and response_of(system, boundary.nodes), own
     power.boundaries, power.gross = power.boundaries + own.power, power.gross + state.heats[index]:abs():sum()
   end
-  return { temperature = system:field(state.temperature), boundaries = boundaries, balance = balance(power, 0), iterations = state.iterations }
+  return {
+    temperature = system:field(state.temperature),
+    boundaries = boundaries,
+    balance = balance(power, 0),
+    iterations = state.iterations,
+  }
 end
 
 ---Keeps what a transient solution reports of each time.
@@ -149,7 +175,8 @@ local function recorder(system, given)
   local found = { probes = {}, fields = {}, boundaries = {} }
   local kept = text.map(given.keep or {}, function(time)
     local nearest = (given.time - time):abs():argmin()
-    return math.abs(given.time[nearest] - time) <= given.time:diff():min() / 50 and nearest or errors.fail("keep: %s is none of the times", text.quantity(time, "s"))
+    return math.abs(given.time[nearest] - time) <= given.time:diff():min() / 50 and nearest
+      or errors.fail("keep: %s is none of the times", text.quantity(time, "s"))
   end)
   return function(sample, state)
     for index, boundary in ipairs(list) do
@@ -192,22 +219,28 @@ end
 ---@param options biot.TransientOptions
 ---@return biot.Transient
 function fem.transient(options)
-  local given = schema.arguments("biot.fem.transient", options, schema.combine(PROBLEM, {
-    { "time", type = "array", unit = "s" },
-    { "initial_temperature", type = "any" },
-    { "substeps", type = "integer", range = { 1, 1e6 }, default = 1 },
-    { "method", choices = { "bdf2", "euler" }, default = "bdf2" },
-    { "probes", type = "array", unit = "m", optional = true },
-    { "keep", type = "numbers", unit = "s", optional = true },
-  }))
-  local steps, time, system = errors.about("biot.fem.transient", sampling.steps, given.time), given.time, new_system(given, true)
+  local given = schema.arguments(
+    "biot.fem.transient",
+    options,
+    schema.combine(PROBLEM, {
+      { "time", type = "array", unit = "s" },
+      { "initial_temperature", type = "any" },
+      { "substeps", type = "integer", range = { 1, 1e6 }, default = 1 },
+      { "method", choices = { "bdf2", "euler" }, default = "bdf2" },
+      { "probes", type = "array", unit = "m", optional = true },
+      { "keep", type = "numbers", unit = "s", optional = true },
+    })
+  )
+  local steps, time, system =
+    errors.about("biot.fem.transient", sampling.steps, given.time), given.time, new_system(given, true)
   local initial = given.initial_temperature
   if getmetatable(initial) == core.array_type and initial.size == #system.used then
     initial = system.used:where(kinds.array(initial, { unit = "K" }), ROOM_TEMPERATURE)
   end
-  initial = conditions.nodal(initial, system.mesh.points, { unit = "K", range = { 1, 1e4 } }, "initial_temperature")(time[1])
+  initial =
+    conditions.nodal(initial, system.mesh.points, { unit = "K", range = { 1, 1e4 } }, "initial_temperature")(time[1])
   local state, record = system:state_of(time[1], initial), recorder(system, given)
-  local advance, heat = require("biot.private.fem.stepping")(system, state, given.method)
+  local advance, heat = require("biot.private.fem.stepping")(system, state, given.method, time[-1])
   local found = record(1, state)
   for sample = 2, #time do
     local span = (type(steps) == "number" and steps or steps[sample - 1]) / given.substeps
@@ -217,8 +250,10 @@ function fem.transient(options)
     record(sample, state)
     core.progress("Conduction", sample / #time)
   end
-  found.temperature, found.probes, found.fields = system:field(state.temperature), in_kelvin(found.probes), in_kelvin(found.fields)
-  found.balance, found.factorisations = balance(heat, (system.mass * (state.temperature - initial)):sum()), system.factorisations
+  found.temperature, found.probes, found.fields =
+    system:field(state.temperature), in_kelvin(found.probes), in_kelvin(found.fields)
+  found.balance, found.factorisations =
+    balance(heat, (system.mass * (state.temperature - initial)):sum()), system.factorisations
   return found
 end
 
@@ -232,7 +267,11 @@ end
 ---@param options { mesh: biot.Mesh, solve: (fun(mesh: biot.Mesh): biot.ArrayLike), meshes: (2|3)? } `solve` gives the same quantities on any mesh; each further mesh has edges of half the length
 ---@return biot.Convergence
 function fem.convergence(options)
-  local given = schema.arguments("biot.fem.convergence", options, { { "mesh", type = "any" }, { "solve", type = "function" }, { "meshes", choices = { 2, 3 }, default = 2 } })
+  local given = schema.arguments(
+    "biot.fem.convergence",
+    options,
+    { { "mesh", type = "any" }, { "solve", type = "function" }, { "meshes", choices = { 2, 3 }, default = 2 } }
+  )
   local mesh, results = given.mesh, {}
   for level = 1, given.meshes do
     mesh = level == 1 and mesh or require("biot.mesh").refine(mesh)
@@ -240,8 +279,14 @@ function fem.convergence(options)
   end
   local values, changes = results[#results], array.stack(results):diff():reshape(#results - 1, -1)
   local order = #changes == 1 and 2 or math.log((changes[1] ^ 2):sum() / (changes[2] ^ 2):sum(), 4)
-  local extrapolated = values + (values - results[#results - 1]) / (2 ^ (order == order and math.max(order, 0.5) or 2) - 1)
-  return { values = values:slice(), extrapolated = extrapolated:slice(), errors = (results[1] - extrapolated):slice(), order = order }
+  local extrapolated = values
+    + (values - results[#results - 1]) / (2 ^ (order == order and math.max(order, 0.5) or 2) - 1)
+  return {
+    values = values:slice(),
+    extrapolated = extrapolated:slice(),
+    errors = (results[1] - extrapolated):slice(),
+    order = order,
+  }
 end
 
 return fem

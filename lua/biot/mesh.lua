@@ -132,7 +132,9 @@ end
 ---@param z biot.ArrayLike the places of its copies, rising
 ---@return biot.Mesh
 function mesh.extrude(section, z)
-  section, z = materials.check_mesh(section), schema.arguments("biot.mesh.extrude", { z = z }, { { "z", type = "array", unit = "m" } }).z
+  section, z =
+    materials.check_mesh(section),
+    schema.arguments("biot.mesh.extrude", { z = z }, { { "z", type = "array", unit = "m" } }).z
   if section.cells.shape[2] ~= 3 or z.rank ~= 1 or #z < 2 or not z:diff():gt(0):all() then
     errors.fail("biot.mesh.extrude: it needs a mesh of triangles, and two or more rising z")
   end

@@ -7,6 +7,7 @@ local warnings = require("biot.private.warnings")
 
 ---From an infrared camera's counts to kelvin. biot.io.sequence does the same for each frame, given these options.
 ---@class biot.radiometry
+---@field paint_fields biot.Parameter[] of what `paint` takes, for a recipe to declare
 local radiometry = {}
 
 local HOUSING_MARGIN, HOUSING_TOLERANCE = 5, 1
@@ -190,6 +191,42 @@ function radiometry.bad_pixels(frames)
     bad = bad:logical_or(noise:eq(0):logical_and(restless)):logical_or(noise:gt(OUTLIER * usual):logical_and(restless))
   end
   return bad
+end
+
+-- stylua: ignore
+radiometry.paint_fields = {
+  { "calibration", example = "paint.csv", help = "its brightness, on any scale",
+    columns = { { "temperature", unit = "K", range = { 50, 1000 } }, { "intensity", positive = true } } },
+  { "initial_temperature", unit = "K", range = { 50, 1000 }, example = "20 degC", help = "of the wall at rest" },
+  { "dark", default = 0, help = "the camera's reading without light" },
+}
+
+---The temperatures that a film of temperature-sensitive paint shows, from each pixel's brightness over that at rest.
+---Beyond the calibration they are NaN.
+---@param film biot.Sequence
+---@param paint { calibration: { temperature: biot.Array, intensity: biot.Array }, initial_temperature: number, dark: number }
+---@param start? number the time up to which the wall is at rest; default: the first frame
+---@return biot.Sequence
+function radiometry.paint(film, paint, start)
+  local order = paint.calibration.intensity:argsort()
+  local logarithms, kelvin = paint.calibration.intensity[order]:log(), paint.calibration.temperature[order]
+  local steps, rising = kelvin:diff(), kelvin:argsort()
+  if not (#steps > 0 and steps:min() * steps:max() > 0 and logarithms:diff():min() > 0) then
+    errors.fail(
+      "%s: the intensity must fall or rise steadily with temperature",
+      paint.calibration.file or "calibration"
+    )
+  elseif paint.initial_temperature < kelvin:min() or paint.initial_temperature > kelvin:max() then
+    errors.fail("%s: it does not reach the initial temperature", paint.calibration.file or "calibration")
+  end
+  local resting = film:mean(1, math.max(start and film.times:le(start):sum() or 1, 1)) - (paint.dark or 0)
+  local offset = array.interpolate({ x = kelvin[rising], y = logarithms[rising], at = paint.initial_temperature })
+    - resting:log()
+  local frames = require("biot.io").sequence(function(index)
+    return array.interpolate({ x = logarithms, y = kelvin, at = (film:frame(index) - (paint.dark or 0)):log() + offset })
+  end, { count = film.count, times = film.times, unit = "K" })
+  frames.path = film.path
+  return frames
 end
 
 return radiometry

@@ -22,6 +22,7 @@ local text = require("biot.private.text")
 ---@field rare? boolean `biot new` and `biot help` leave it out
 ---@field wraps? boolean an interval whose second end may be the lower
 ---@field shares? boolean a sequence that takes the campaign's `frames` and `kelvin_per_count` as its options too
+---@field by_column? boolean a log without `columns`, whose channels the recipe asks for
 ---@field check? fun(value: any, campaign: table): string? says what is wrong, after the other keys are read
 
 ---@class biot.Recipe
@@ -44,7 +45,9 @@ local DECLARATION = {
   { "check", type = "function", optional = true },
 }
 for name in
-  ("difference positive choices fields columns of default optional example suggested rare wraps shares"):gmatch("%S+")
+  ("difference positive choices fields columns of default optional example suggested rare wraps shares by_column"):gmatch(
+    "%S+"
+  )
 do
   DECLARATION[#DECLARATION + 1] = { name, type = "any", optional = true }
 end

@@ -36,7 +36,11 @@ local HISTORY = schema.combine(layers.FIELDS, {
 local function choose_method(given, solid, steps, usual)
   local uneven, staircase = type(steps) ~= "number", given.interpolation == "staircase"
   local nonlinear = solid.varies or type(given.initial_temperature) == "function"
-  local method = given.method or nonlinear and "crank_nicolson" or (uneven or given.spacing) and "cook_felderman" or staircase and "impulse_response" or usual
+  local method = given.method
+    or nonlinear and "crank_nicolson"
+    or (uneven or given.spacing) and "cook_felderman"
+    or staircase and "impulse_response"
+    or usual
   if nonlinear and method ~= "crank_nicolson" then
     errors.fail('properties that vary, or a start that is not uniform, need method = "crank_nicolson"')
   elseif uneven and method == "impulse_response" then
@@ -52,7 +56,12 @@ end
 local function as_channels(given, name)
   local values = given[name].rank == 0 and array.full(#given.time, given[name]) or given[name]
   if #values ~= #given.time or values.size == 0 then
-    errors.fail("%s has shape { %s }, but time has %d samples; they run along the first axis", name, table.concat(values.shape, ", "), #given.time)
+    errors.fail(
+      "%s has shape { %s }, but time has %d samples; they run along the first axis",
+      name,
+      table.concat(values.shape, ", "),
+      #given.time
+    )
   end
   return values:reshape(#values, -1), values.shape
 end
@@ -111,8 +120,14 @@ local function find_temperature(given)
     initial = errors.about("initial_temperature", kinds.array, initial or 0, { unit = "K" }):flatten()
   end
   local found = method == "crank_nicolson" and march(solid, given.time, flux, initial, true)
-    or initial + (method == "impulse_response" and impulse.rise(solid, steps, flux, given.interpolation == "staircase")
-      or recur(solid, given, steps, sampling.integral(given.time, flux), true))
+    or initial
+      + (method == "impulse_response" and impulse.rise(solid, steps, flux, given.interpolation == "staircase") or recur(
+        solid,
+        given,
+        steps,
+        sampling.integral(given.time, flux),
+        true
+      ))
   found = found:reshape(shape)
   found.units = "K"
   return found
@@ -127,7 +142,11 @@ end
 ---@return biot.Array # shaped like `flux`
 function wall.temperature(options)
   local fields = schema.combine(HISTORY, { { "flux", type = "array", unit = "W/m2" } })
-  return errors.about("biot.wall.temperature", find_temperature, schema.arguments("biot.wall.temperature", options, fields))
+  return errors.about(
+    "biot.wall.temperature",
+    find_temperature,
+    schema.arguments("biot.wall.temperature", options, fields)
+  )
 end
 
 local function mean_of_film(given)
@@ -141,8 +160,18 @@ local function mean_of_film(given)
     errors.fail("it needs constant properties, and a frame after the start between each two `edges`")
   end
   local initial, shape = frames:mean(1, before), { #ends - 1, text.unpack(frames.shape) }
-  local run = recursion.start(solid, { first = initial, shortest = array.min(steps), longest = time[ends[#ends]] - time[before], spacing = given.spacing })
-  local found = { initial_temperature = initial, time = array.zeros(#ends - 1), temperature = array.zeros(shape), flux = array.zeros(shape) }
+  local run = recursion.start(solid, {
+    first = initial,
+    shortest = array.min(steps),
+    longest = time[ends[#ends]] - time[before],
+    spacing = given.spacing,
+  })
+  local found = {
+    initial_temperature = initial,
+    time = array.zeros(#ends - 1),
+    temperature = array.zeros(shape),
+    flux = array.zeros(shape),
+  }
   local batch, done = math.ceil(BATCH_VALUES / initial.size), before
   for interval, last in ipairs(ends) do
     while done < last do
@@ -154,7 +183,8 @@ local function mean_of_film(given)
       for name, values in pairs(interval > 1 and { time = time[indices], temperature = stack, flux = flux } or {}) do
         -- Unlike a sum, a product with weights keeps NaN.
         local part = array.full(#indices, 1 / (last - ends[interval - 1])):matmul(values:reshape(#indices, -1))
-        found[name][interval - 1] = found[name][interval - 1] + (name == "time" and part[1] or part:reshape(frames.shape))
+        found[name][interval - 1] = found[name][interval - 1]
+          + (name == "time" and part[1] or part:reshape(frames.shape))
       end
       done = indices[-1]
       require("biot.core").progress("Conduction", done / ends[#ends])
@@ -174,12 +204,16 @@ end
 ---@param options biot.FilmOptions
 ---@return { time: biot.Array, temperature: biot.Array, flux: biot.Array, initial_temperature: biot.Array } # intervals first
 function wall.film(options)
-  local given = schema.arguments("biot.wall.film", options, schema.combine(layers.FIELDS, {
-    { "frames", type = "sequence", unit = "K" },
-    { "edges", type = "numbers", unit = "s" },
-    { "start", unit = "s", optional = true },
-    SPACING,
-  }))
+  local given = schema.arguments(
+    "biot.wall.film",
+    options,
+    schema.combine(layers.FIELDS, {
+      { "frames", type = "sequence", unit = "K" },
+      { "edges", type = "numbers", unit = "s" },
+      { "start", unit = "s", optional = true },
+      SPACING,
+    })
+  )
   return errors.about(given.frames.path, mean_of_film, given)
 end
 
@@ -202,11 +236,15 @@ end
 ---@param options biot.WallFitOptions
 ---@return biot.WallFit
 function wall.fit(options)
-  local given = schema.arguments("biot.wall.fit", options, schema.combine(layers.FIELDS, {
-    { "time", type = "array", unit = "s" },
-    { "temperature", type = "array", unit = "K" },
-    { "flux", unit = "W/m2" },
-  }))
+  local given = schema.arguments(
+    "biot.wall.fit",
+    options,
+    schema.combine(layers.FIELDS, {
+      { "time", type = "array", unit = "s" },
+      { "temperature", type = "array", unit = "K" },
+      { "flux", unit = "W/m2" },
+    })
+  )
   return errors.about("biot.wall.fit", require("biot.private.wall.fit"), given)
 end
 

@@ -4,7 +4,8 @@
 
 static double conduct(const simplex *cell, size_t i, size_t j, const double *factor, bool tensor) {
   const double *a = cell->gradients[BIOT_MIN(i, j)], *b = cell->gradients[BIOT_MAX(i, j)];
-  return tensor ? dot3(a, (double[]){dot3(factor, b), dot3(factor + 3, b), dot3(factor + 6, b)}) : *factor * dot3(a, b);
+  return tensor ? dot3(a, (double[]){dot3(factor, b), dot3(factor + 3, b), dot3(factor + 6, b)})
+                : *factor * dot3(a, b);
 }
 
 biot_status biot_fem_assemble(biot_fem_form form, const biot_array *points, const biot_array *cells,
@@ -17,7 +18,8 @@ biot_status biot_fem_assemble(biot_fem_form form, const biot_array *points, cons
   BIOT_TRY(biot_array_new(BIOT_F64, tensor ? 3 : 1, (size_t[]){mesh.count, 3, 3}, &factors, error));
   BIOT_TRY(biot_array_assign(&factors, coefficient, error));
   BIOT_POOL(pool);
-  biot_entry *entries = biot_pool_take(&pool, mesh.count, width * width * sizeof *entries), *next = entries;
+  biot_entry *entries = biot_pool_take(&pool, mesh.count, width * width * sizeof *entries),
+             *next = entries;
   BIOT_TRY(biot_pool_check(&pool, error));
   for (size_t index = 0; index < mesh.count; index++) {
     simplex cell = biot_fem_simplex(&mesh, index);
@@ -28,9 +30,11 @@ biot_status biot_fem_assemble(biot_fem_form form, const biot_array *points, cons
       return BIOT_FAIL(error, "cell %zu has no finite property", index + 1);
     for (size_t i = 0; i < width; i++)
       for (size_t j = 0; j < width; j++)
-        *next++ = (biot_entry){cell.nodes[i], cell.nodes[j],
-                               cell.measure * (form == BIOT_FEM_STIFFNESS ? conduct(&cell, i, j, factor, tensor)
-                                                                          : *factor * (i == j ? 2. : 1.) / (double)(width * (width + 1)))};
+        *next++ = (biot_entry){
+            cell.nodes[i], cell.nodes[j],
+            cell.measure * (form == BIOT_FEM_STIFFNESS
+                                ? conduct(&cell, i, j, factor, tensor)
+                                : *factor * (i == j ? 2. : 1.) / (double)(width * (width + 1)))};
   }
   BIOT_TRY(biot_check_interrupt(error));
   return biot_sparse_new(points->shape[0], entries, mesh.count * width * width, out, error);

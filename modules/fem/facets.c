@@ -27,18 +27,26 @@ static bool same_nodes(const facet *a, const facet *b) {
 
 static int compare(const void *first, const void *second) {
   const facet *a = first, *b = second;
-  return a->nodes[1] != b->nodes[1] ? a->nodes[1] - b->nodes[1] : (a->nodes[2] != b->nodes[2] ? a->nodes[2] - b->nodes[2] : a->number - b->number);
+  return a->nodes[1] != b->nodes[1]
+             ? a->nodes[1] - b->nodes[1]
+             : (a->nodes[2] != b->nodes[2] ? a->nodes[2] - b->nodes[2] : a->number - b->number);
 }
 
 /* The order of a cell's nodes does not matter, so meshes of either hand pass. */
-static biot_status check_sides(const fem_mesh *mesh, size_t first, size_t second, biot_error *error) {
-  simplex a = biot_fem_simplex(mesh, first / mesh->corners), b = biot_fem_simplex(mesh, second / mesh->corners);
-  const double *into_a = a.gradients[first % mesh->corners], *into_b = b.gradients[second % mesh->corners];
+static biot_status check_sides(const fem_mesh *mesh, size_t first, size_t second,
+                               biot_error *error) {
+  simplex a = biot_fem_simplex(mesh, first / mesh->corners),
+          b = biot_fem_simplex(mesh, second / mesh->corners);
+  const double *into_a = a.gradients[first % mesh->corners],
+               *into_b = b.gradients[second % mesh->corners];
   if (!(dot3(into_a, into_b) > 0.999 * sqrt(dot3(into_a, into_a) * dot3(into_b, into_b))))
     return BIOT_OK;
   const double *place = point_of(mesh, a.nodes[(first + 1) % mesh->corners]);
-  return BIOT_FAIL(error, "cells %zu and %zu overlap near x = %.4g, y = %.4g: one of them is inverted, or listed twice",
-                   first / mesh->corners + 1, second / mesh->corners + 1, place[0], mesh->dimension > 1 ? place[1] : 0);
+  return BIOT_FAIL(
+      error,
+      "cells %zu and %zu overlap near x = %.4g, y = %.4g: one of them is inverted, or listed twice",
+      first / mesh->corners + 1, second / mesh->corners + 1, place[0],
+      mesh->dimension > 1 ? place[1] : 0);
 }
 
 static biot_status sort_facets(const fem_mesh *mesh, facet *facets, biot_error *error) {
@@ -59,12 +67,14 @@ static biot_status sort_facets(const fem_mesh *mesh, facet *facets, biot_error *
   return biot_check_interrupt(error);
 }
 
-biot_status biot_fem_outer_facets(const biot_array *points, const biot_array *cells, biot_array *out, biot_error *error) {
+biot_status biot_fem_outer_facets(const biot_array *points, const biot_array *cells,
+                                  biot_array *out, biot_error *error) {
   FEM_MESH(mesh);
   BIOT_TRY(biot_fem_open(points, cells, &mesh, error));
   size_t count = mesh.count * mesh.corners, outer = 0, width = mesh.corners - 1;
   if (width == 0 || count > INT32_MAX)
-    return BIOT_FAIL(error, "cells of shape %s have no facets, or too many", biot_array_shape_text(cells).text);
+    return BIOT_FAIL(error, "cells of shape %s have no facets, or too many",
+                     biot_array_shape_text(cells).text);
   BIOT_POOL(pool);
   facet *facets = biot_pool_take(&pool, count, sizeof *facets);
   BIOT_TRY(biot_pool_check(&pool, error));
@@ -72,7 +82,8 @@ biot_status biot_fem_outer_facets(const biot_array *points, const biot_array *ce
   for (size_t first = 0, end = 0; first < count; first = end) {
     for (end = first + 1; end < count && same_nodes(&facets[first], &facets[end]); end++)
       for (size_t other = first; other < end; other++)
-        BIOT_TRY(check_sides(&mesh, (size_t)facets[other].number, (size_t)facets[end].number, error));
+        BIOT_TRY(
+            check_sides(&mesh, (size_t)facets[other].number, (size_t)facets[end].number, error));
     if (end == first + 1)
       facets[outer++] = facets[first];
   }

@@ -16,10 +16,12 @@ biot_status biot_fem_assemble(biot_fem_form form, const biot_array *points, cons
                               const biot_array *coefficient, biot_sparse **out, biot_error *error);
 
 /* The facets that belong to one cell only. Two cells on the same side of a facet are an error. */
-biot_status biot_fem_outer_facets(const biot_array *points, const biot_array *cells, biot_array *out, biot_error *error);
+biot_status biot_fem_outer_facets(const biot_array *points, const biot_array *cells,
+                                  biot_array *out, biot_error *error);
 
 /* For each place: the nodes of its cell and their weights, which are NaN outside the mesh. */
-biot_status biot_fem_locate(const biot_array *points, const biot_array *cells, const biot_array *places, biot_array *nodes,
-                            biot_array *weights, biot_error *error);
+biot_status biot_fem_locate(const biot_array *points, const biot_array *cells,
+                            const biot_array *places, biot_array *nodes, biot_array *weights,
+                            biot_error *error);
 
 #endif

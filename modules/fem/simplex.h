@@ -9,7 +9,8 @@ typedef struct {
   size_t dimension, corners, count;
 } fem_mesh;
 
-biot_status biot_fem_open(const biot_array *points, const biot_array *cells, fem_mesh *out, biot_error *error);
+biot_status biot_fem_open(const biot_array *points, const biot_array *cells, fem_mesh *out,
+                          biot_error *error);
 void biot_fem_close(fem_mesh *mesh);
 
 #define FEM_MESH(name) BIOT_SCOPED(biot_fem_close) fem_mesh name = {0}

@@ -25,7 +25,8 @@ typedef struct {
   size_t length, samples, channels;
 } convolution;
 
-static void convolve_channel(const convolution *own, const double *values, double *row, double *out) {
+static void convolve_channel(const convolution *own, const double *values, double *row,
+                             double *out) {
   size_t known = 0;
   for (; known < own->samples && isfinite(values[known * own->channels]); known++)
     row[known] = values[known * own->channels];
@@ -42,8 +43,8 @@ static void convolve_channel(const convolution *own, const double *values, doubl
     out[i * own->channels] = i < known ? row[i] / (double)own->length : NAN;
 }
 
-biot_status biot_fourier_convolve(const biot_array *values, const biot_array *kernel, biot_array *out,
-                                  biot_error *error) {
+biot_status biot_fourier_convolve(const biot_array *values, const biot_array *kernel,
+                                  biot_array *out, biot_error *error) {
   if (values->rank != 2 || kernel->rank != 1 || values->shape[0] > INT_MAX / 4)
     return BIOT_FAIL(error, "a convolution takes samples x channels, and a vector");
   BIOT_ARRAY(signals);
@@ -53,9 +54,12 @@ biot_status biot_fourier_convolve(const biot_array *values, const biot_array *ke
   BIOT_TRY(biot_array_as(values, BIOT_F64, &signals, error));
   BIOT_TRY(biot_array_as(kernel, BIOT_F64, &weights, error));
   BIOT_TRY(biot_array_reserve(BIOT_F64, 2, values->shape, out, error));
-  size_t samples = values->shape[0], channels = values->shape[1], terms = BIOT_MIN(kernel->shape[0], samples);
-  size_t length = smooth_length(samples + terms), threads = BIOT_MIN((size_t)biot_threads(), channels + 1);
-  BIOT_TRY(biot_array_new(BIOT_F64, BIOT_SHAPE(threads + 1, (length / ALIGNMENT + 2) * ALIGNMENT), &rows, error));
+  size_t samples = values->shape[0], channels = values->shape[1],
+         terms = BIOT_MIN(kernel->shape[0], samples);
+  size_t length = smooth_length(samples + terms),
+         threads = BIOT_MIN((size_t)biot_threads(), channels + 1);
+  BIOT_TRY(biot_array_new(BIOT_F64, BIOT_SHAPE(threads + 1, (length / ALIGNMENT + 2) * ALIGNMENT),
+                          &rows, error));
   double *spectrum = rows.data;
   BIOT_PLAN(forth) = fftw.plan_dft_r2c_1d((int)length, spectrum, (void *)spectrum, FFTW_ESTIMATE);
   BIOT_PLAN(back) = fftw.plan_dft_c2r_1d((int)length, (void *)spectrum, spectrum, FFTW_ESTIMATE);
@@ -68,7 +72,8 @@ biot_status biot_fourier_convolve(const biot_array *values, const biot_array *ke
   for (size_t channel = 0; channel < channels; channel++)
     if (!biot_interrupted())
       convolve_channel(&own, (double *)signals.data + channel,
-                       spectrum + (size_t)(omp_get_thread_num() + 1) * rows.shape[1], (double *)out->data + channel);
+                       spectrum + (size_t)(omp_get_thread_num() + 1) * rows.shape[1],
+                       (double *)out->data + channel);
   return biot_check_interrupt(error);
 }
 

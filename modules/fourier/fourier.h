@@ -6,11 +6,12 @@
 
 /* out[n] = the sum over m <= n of kernel[m] values[n - m], for each column of samples x channels.
  * From a channel's first NaN on, it gives NaN. */
-biot_status biot_fourier_convolve(const biot_array *values, const biot_array *kernel, biot_array *out,
-                                  biot_error *error);
+biot_status biot_fourier_convolve(const biot_array *values, const biot_array *kernel,
+                                  biot_array *out, biot_error *error);
 
 /* Each image of a stack as a sum of cosines that are flat at its borders, or back from them. */
-biot_status biot_fourier_cosines(const biot_array *stack, bool back, biot_array *out, biot_error *error);
+biot_status biot_fourier_cosines(const biot_array *stack, bool back, biot_array *out,
+                                 biot_error *error);
 
 const char *biot_fourier_version(void);
 

@@ -79,6 +79,11 @@ biot_status biot_factor_new(const biot_sparse *matrix, const biot_array *fixed, 
   api.start(&factor->common);
   factor->common.print = 0;
   factor->common.final_ll = 1;
+  /* Plain columns solve faster than dense blocks, and factor faster too unless the mesh is large.
+   */
+  factor->common.supernodal_switch = 200;
+  factor->common.final_asis = factor->common.final_super = 0;
+  factor->common.final_resymbol = 1;
   factor->size = matrix->size;
   for (size_t row = 0; row < matrix->size; row++)
     factor->places[row] = ((uint8_t *)mask.data)[row] ? -1 : (int32_t)factor->unknowns++;

@@ -20,34 +20,39 @@ typedef struct {
 
 /* The surface's flux after a unit step (order 1) or ramp (order 2) of its temperature; or with
  * `to_temperature`, the reverse. Times are positive. */
-biot_status biot_wall_response(const biot_wall *wall, bool to_temperature, int order, const biot_array *times,
-                               biot_array *out, biot_error *error);
+biot_status biot_wall_response(const biot_wall *wall, bool to_temperature, int order,
+                               const biot_array *times, biot_array *out, biot_error *error);
 
 /* A sum of first-order lags, driven by the slope of an input that is straight between samples. */
 typedef struct {
   const biot_array *rates;
   const biot_array *weights; /* sets x rates */
-  const biot_array *places;  /* each channel's fractional set from 0; one for all if it is a scalar */
-  const biot_array *state;   /* from biot_lags_start; changed */
+  const biot_array
+      *places;             /* each channel's fractional set from 0; one for all if it is a scalar */
+  const biot_array *state; /* from biot_lags_start; changed */
 } biot_lags;
 
 /* `first` holds each channel's input before the first step. */
-biot_status biot_lags_start(const biot_array *first, size_t rates, biot_array *state, biot_error *error);
+biot_status biot_lags_start(const biot_array *first, size_t rates, biot_array *state,
+                            biot_error *error);
 
 /* `steps` holds the time before each row of samples x channels, or one for all. */
-biot_status biot_lags_run(const biot_lags *lags, const biot_array *steps, const biot_array *values, biot_array *out,
-                          biot_error *error);
+biot_status biot_lags_run(const biot_lags *lags, const biot_array *steps, const biot_array *values,
+                          biot_array *out, biot_error *error);
 
 /* A wall as cells between nodes, whose properties are tables over evenly spaced temperatures. */
 typedef struct {
-  const biot_array *cells;      /* per cell: layer from 0, area / width, and the volumes beside its two nodes */
+  const biot_array
+      *cells; /* per cell: layer from 0, area / width, and the volumes beside its two nodes */
   const biot_array *properties; /* layers x temperatures x (conductivity, capacity) */
   double coldest, hottest;
   bool held, to_temperature;
 } biot_wall_grid;
 
-/* Crank-Nicolson. `start` is nodes x channels; `values` samples x channels, straight between samples. */
-biot_status biot_wall_march(const biot_wall_grid *grid, const biot_array *times, const biot_array *values,
-                            const biot_array *start, biot_array *out, biot_error *error);
+/* Crank-Nicolson. `start` is nodes x channels; `values` samples x channels, straight between
+ * samples. */
+biot_status biot_wall_march(const biot_wall_grid *grid, const biot_array *times,
+                            const biot_array *values, const biot_array *start, biot_array *out,
+                            biot_error *error);
 
 #endif

@@ -3,12 +3,7 @@
 local array, plot = biot.array, biot.plot
 
 local function smooth_profile(profile, spacing)
-  local points = array.stack({ profile.x, profile.y }, 2)
-  local ok, curve = pcall(biot.curve.closed, { points = points })
-  if not ok then
-    biot.fail(curve == "interrupted" and curve or profile.file .. ": " .. curve)
-  end
-  return biot.curve.closed({ points = points, spacing = spacing or curve.length / 600 })
+  return biot.curve.from_table(profile, { spacing = spacing, count = 600 })
 end
 
 local function check_profile(profile)

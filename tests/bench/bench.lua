@@ -1,6 +1,7 @@
 -- Speed and memory targets: biot tests/bench/bench.lua BUILD [NAME]
 local core = require("biot.core")
 local measure = require("tests.bench.measure")
+local text = require("biot.private.text")
 
 local program, only = measure.quote(arg[1] .. "/biot"), arg[2]
 local accept = (os.getenv("BIOT_SHARED") or "../shared") .. "/acceptance/accept"
@@ -50,12 +51,74 @@ local function against_reference(recipe, least, most_megabytes)
       least,
       ("%.2f s / %.2f s"):format(reference, own)
     )
-    measure.judge(recipe .. ", peak MB", measure.peak_megabytes(run), "<=", most_megabytes)
+    if most_megabytes then
+      measure.judge(recipe .. ", peak MB", measure.peak_megabytes(run), "<=", most_megabytes)
+    end
   end
 end
 
 function cases.ir_isothermal()
   against_reference("ir_isothermal", 5, 500)
+end
+
+function cases.thin_film()
+  against_reference("thin_film", 4)
+end
+
+function cases.wall()
+  local time, temperature = biot.array.linspace(0, 1, 1000000), biot.random(1):normal({ 1000000, 16 })
+  local layers =
+    { { conductivity = 0.288, density = 1470, specific_heat = 1130, thickness = 175e-6 }, { effusivity = 8088 } }
+  local function seconds(method)
+    return biot.array.median(text.map({ 1, 2, 3 }, function()
+      local start = core.seconds()
+      biot.wall.flux({ time = time, temperature = temperature, layers = layers, method = method })
+      return core.seconds() - start
+    end))
+  end
+  local own, by_fft, scipy =
+    seconds(), seconds("impulse_response"), tonumber(measure.must("/usr/bin/python3 tests/bench/fftconvolve.py"))
+  measure.judge(
+    "fftconvolve / biot.wall.flux, 16 x 1,000,000",
+    scipy / own,
+    ">=",
+    2,
+    ("%.2f s / %.2f s; by FFT %.2f s"):format(scipy, own, by_fft)
+  )
+end
+
+-- The problem of conduction.edp, on the same triangles.
+function cases.fem()
+  local array, side = biot.array, 301
+  local x, y = array.meshgrid(array.linspace(0, 1, side), array.linspace(0, 1, side))
+  local corner = (array.range(side - 1) + (array.range(side - 1):reshape(-1, 1) - 1) * side):reshape(-1, 1)
+  local mesh = { points = array.stack({ x:flatten(), y:flatten() }, 2) }
+  mesh.cells = array.concatenate({ corner + { 0, 1, side + 1 }, corner + { 0, side + 1, side } })
+  mesh.boundaries = { all = biot.mesh.boundary(mesh) }
+  local problem, start =
+    { mesh = mesh, materials = { conductivity = 1, density = 1, specific_heat = 1 } }, core.seconds()
+  biot.fem.assemble(problem)
+  local assembled = core.seconds()
+  problem.boundaries, problem.initial_temperature, problem.method = { all = { temperature = 400 } }, 300, "euler"
+  problem.time, problem.probes = array.linspace(0, 0.1, 101), { 0.5, 0.5 }
+  local centre, done = biot.fem.transient(problem).probes[-1][1], core.seconds()
+  local assembly, whole, theirs =
+    measure.must("FreeFem++-nw -v 0 -ne tests/bench/conduction.edp"):match("(%S+) (%S+) (%S+)")
+  assert(math.abs(centre - theirs) < 1e-3, "the two solutions differ")
+  measure.judge(
+    "FreeFem++ / biot: assembly",
+    assembly / (assembled - start),
+    ">=",
+    1,
+    ("%.2f s / %.2f s"):format(assembly, assembled - start)
+  )
+  measure.judge(
+    "FreeFem++ / biot: 100 steps with assembly",
+    whole / (done - assembled),
+    ">=",
+    1,
+    ("%.2f s / %.2f s"):format(whole, done - assembled)
+  )
 end
 
 function cases.tlc_channel()
@@ -109,7 +172,7 @@ function cases.sequence()
 end
 
 require("biot.private.errors").or_undo(function()
-  for _, name in ipairs(only and { only } or require("biot.private.text").keys(cases)) do
+  for _, name in ipairs(only and { only } or text.keys(cases)) do
     cases[name]()
   end
 end, function()

@@ -114,6 +114,16 @@ end)
 describe("ir_isothermal", function()
   local rig = demo("ir_isothermal", setup)
 
+  it("takes the solid's temperature from the platform example, which lowers the flux", function()
+    local path = support.folder() .. "/solid.csv"
+    support.must(support.command("examples/platform.lua", path))
+    local done =
+      rig.rerun("--set", ('solid_field={ file = "%s", columns = { "T1", "T2", "T3", "T4", "T5" } }'):format(path))
+    -- The water's film and the metal take 2.5 K of the 9 K that the rig drops across its layers.
+    near(1 - 2.5 / 9, done.summary.results.h_mean / rig.summary.results.h_mean, 0.03)
+    near(rig.summary.results.coverage, done.summary.results.coverage, 1)
+  end)
+
   it("recovers h and Tad on a simulated cascade, and on an annular endwall whose markers it finds", function()
     for _, summary in ipairs({ rig.summary, support.json(rig.folder .. "/annular/summary.json") }) do
       assert.is_true(
@@ -179,6 +189,66 @@ describe("ir_isothermal", function()
       "masked"
     )
     rig.refuses("kelvin_per_count=nil", "not temperatures")
+  end)
+end)
+
+describe("thin_film", function()
+  local rig = demo("thin_film", setup)
+
+  local function result(name, folder)
+    return biot.io.read((folder or rig.folder) .. "/results.h5", name)
+  end
+
+  it("recovers h after a run-up, which matters, and names the dead gauge", function()
+    assert.is_true(rig.summary.results.h_error_median < 0.2 and rig.summary.results.h_error_p95 < 3)
+    contains(rig.summary.warnings[1], "G11", "does not respond")
+    assert.same({ 47, 0 }, { result("h"):count(), result("q"):slice(":", 11):count() })
+    local cold = rig.rerun("--set", "run_up=nil").folder
+    near(0, (result("q_mean") - result("q_mean", cold) - result("q_run_up")):abs():max(), 1)
+    assert.is_true(rig.summary.results.run_up_effect > 5)
+  end)
+
+  it("keeps the paper's step on the flanks, and lets it decay at both edges", function()
+    local flux = result("q", rig.folder .. "/edges")
+    near(1, flux[-1][{ 15, 35 }] / 40000, 0.04)
+    assert.is_true(flux[-1][1] < 20000 and flux[-1][25] < 36000 and flux[21][25] > 37000)
+  end)
+
+  it("refuses bad input", function()
+    rig.refuses("gauges[3].y=30 mm", "G03", "mm off")
+    rig.refuses("layers[1].thickness=8 mm", "too thick for the section")
+    rig.refuses("window={ 3, 4 }", "window", "0 to 0.5 s")
+    rig.refuses("signals.file=" .. rig.altered("test.csv", function(bytes)
+      return bytes:gsub(",0%.25\n", ",0.1\n")
+    end), "test.csv", "line 502", "runs backward")
+  end)
+end)
+
+describe("ir_transient", function()
+  local rig = demo("ir_transient", setup)
+
+  it("cuts the error at a step in h fivefold by lateral conduction, from infrared and from paint", function()
+    for _, folder in ipairs({ rig.folder, rig.folder .. "/paint" }) do
+      local function miss(name)
+        return (
+          (biot.io.read(folder .. "/results.h5", name) / biot.io.read(folder .. "/results.h5", "h_truth") - 1) ^ 2
+        ):mean() ^ 0.5
+      end
+      assert.is_true(miss("h") < 0.02 and miss("h_1d") > 5 * miss("h"))
+    end
+  end)
+
+  it("puts the film on the wall by its markers", function()
+    local markers = support.file("m.csv", "u,v,x [mm],y [mm]\n1,1,0,0\n96,1,19,0\n96,48,19,9.4\n1,48,0,9.4\n")
+    local done = rig.rerun("--set", "markers=" .. markers)
+    near(rig.summary.results.h_mean, done.summary.results.h_mean, 2)
+    near(0.019, biot.io.read(done.folder .. "/results.h5", "x"):max(), 3e-4)
+  end)
+
+  it("refuses bad input", function()
+    rig.refuses("window={ 1, 9 }", "film", "check `start` and `window`")
+    rig.refuses("kelvin_per_count=nil", "film.tif", "holds no temperatures")
+    rig.refuses("pixel_size=nil", "lateral", "pixel_size")
   end)
 end)
 

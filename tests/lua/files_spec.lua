@@ -162,3 +162,11 @@ describe("the means of many recordings", function()
     end
   end)
 end)
+
+describe("a column whose title states a unit", function()
+  it("is written in that unit", function()
+    local path = support.folder() .. "/x.csv"
+    biot.io.write(path, { ["x [mm]"] = biot.units.from({ 1, 2 }, "m") })
+    assert.equal("x [mm]\n1000\n2000\n", support.read(path))
+  end)
+end)

@@ -16,12 +16,13 @@ local LONGEST_GAP = 3
 ---@field time biot.Array rising, from the start of the test
 ---@field values biot.Array samples x channels
 ---@field names string[] the channels' titles
+---@field channel? fun(column: string|integer, unit: string): biot.Array, string, string? in place of those two, if declared `by_column`: its values, its title, and why it is of no use
 
 ---@param field biot.Parameter
 ---@return biot.Parameter[]
 function log.fields(field)
   -- stylua: ignore
-  return schema.combine({
+  local fields = schema.combine({
     { "file", type = "text", example = field[1] .. ".csv", help = "the logger's file" },
     { "time", type = "column", optional = true, example = "time",
       help = "the title or number of the time column; needed unless its title or unit tells" },
@@ -33,6 +34,10 @@ function log.fields(field)
     { "first_row", type = "integer", positive = true, default = 1, help = "the first row of data to use" },
     { "start", unit = "s", default = 0, help = "the log's time at the start of the test" },
   }, field.fields or {}, tables.options)
+  if field.by_column then
+    table.remove(fields, 3)
+  end
+  return fields
 end
 
 ---Rows that share a stamp are spread evenly up to the next one.
@@ -138,6 +143,20 @@ function log.read(source, given, field)
   end
   local rows = array.range(given.first_row, source.rows)
   local time, names = read_time(source, given, rows), {}
+  if field.by_column then
+    given.file, given.time = source.path, time - given.start
+    given.time.units = "s"
+    function given.channel(column, unit)
+      local name, values =
+        source.names[tables.index_of(source, column)],
+        tables.measured(source, column, { unit = unit, assumed = given.unit, rows = rows })
+      local whole, bridged = errors.try(bridge_gaps, time, values, source, name, rows)
+      return whole and bridged or values,
+        name,
+        not (whole and bridged:isfinite():all()) and "has gaps, or no values" or nil
+    end
+    return given
+  end
   local values = array.stack(
     text.map(given.columns, function(column, index)
       names[index] = source.names[tables.index_of(source, column)]

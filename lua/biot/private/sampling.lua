@@ -23,7 +23,12 @@ function sampling.steps(time)
   local steps = time:diff()
   local worst = steps:gt(0):logical_and(steps:isfinite()):argmin()
   if not (steps[worst] > 0 and steps[worst] < math.huge) then
-    errors.fail("time: it runs backward or stands still from sample %d (%s) to the next (%s)", worst, text.quantity(time[worst], "s"), text.quantity(time[worst + 1], "s"))
+    errors.fail(
+      "time: it runs backward or stands still from sample %d (%s) to the next (%s)",
+      worst,
+      text.quantity(time[worst], "s"),
+      text.quantity(time[worst + 1], "s")
+    )
   end
   return steps
 end

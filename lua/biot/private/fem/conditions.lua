@@ -44,15 +44,26 @@ local function checked(value, count, declaration)
 end
 
 local function history(given, count, declaration)
-  given = schema.arguments("its history", given, { { "time", type = "array", unit = "s" }, { "values", type = "array", unit = declaration.unit, range = declaration.range } })
+  given = schema.arguments("its history", given, {
+    { "time", type = "array", unit = "s" },
+    { "values", type = "array", unit = declaration.unit, range = declaration.range },
+  })
   local time, values = given.time:astype("f64"), given.values:astype("f64")
   local slack = array.min(sampling.steps(time)) / 50
   if values.size ~= #time and values.size ~= #time * count or #values ~= #time or not values:isfinite():all() then
-    errors.fail("its values must be finite, with a row for each time: one number, or one for each of its %d nodes", count)
+    errors.fail(
+      "its values must be finite, with a row for each time: one number, or one for each of its %d nodes",
+      count
+    )
   end
   return function(now)
     if now < time[1] - slack or now > time[-1] + slack then
-      errors.fail("its history runs from %s to %s s, and does not reach %s s", text.number(time[1]), text.number(time[-1]), text.number(now))
+      errors.fail(
+        "its history runs from %s to %s s, and does not reach %s s",
+        text.number(time[1]),
+        text.number(time[-1]),
+        text.number(now)
+      )
     end
     return array.full(count, core.interpolate(time, values, now, true))
   end
@@ -98,14 +109,19 @@ end
 
 local function read_boundary(mesh, name, given)
   local key = "boundaries." .. name
-  local facets = mesh.boundaries[name] or errors.fail("%s: the mesh has no such boundary; %s", key, errors.suggest(name, text.keys(mesh.boundaries)))
+  local facets = mesh.boundaries[name]
+    or errors.fail("%s: the mesh has no such boundary; %s", key, errors.suggest(name, text.keys(mesh.boundaries)))
   local boundary = errors.about(key, part_of, mesh, facets)
   boundary.name = name
   for _, field in ipairs(type(given) == "table" and text.keys(given) or errors.fail("%s: must be a table", key)) do
-    local declaration = CONDITION[field] or errors.fail("%s: unknown key '%s'; %s", key, field, errors.suggest(field, text.keys(CONDITION)))
+    local declaration = CONDITION[field]
+      or errors.fail("%s: unknown key '%s'; %s", key, field, errors.suggest(field, text.keys(CONDITION)))
     boundary[field] = conditions.nodal(given[field], mesh.points[boundary.nodes], declaration, key .. "." .. field)
   end
-  if (given.h == nil) ~= (given.fluid_temperature == nil) or (given.emissivity == nil) ~= (given.ambient_temperature == nil) then
+  if
+    (given.h == nil) ~= (given.fluid_temperature == nil)
+    or (given.emissivity == nil) ~= (given.ambient_temperature == nil)
+  then
     errors.fail("%s: `h` goes with `fluid_temperature`, and `emissivity` with `ambient_temperature`", key)
   elseif given.temperature and #text.keys(given) > 1 then
     errors.fail("%s: a fixed `temperature` takes no other condition", key)
@@ -116,8 +132,14 @@ end
 local function read_sources(mesh, given)
   local by_region = type(given) == "table" and not given.values and not text.is_list(given)
   return text.map(by_region and text.keys(given) or { given and "" }, function(name)
-    local source = part_of(mesh, by_region and mesh.cells[errors.about("sources", materials.region, mesh, name)] or mesh.cells)
-    source.heat = conditions.nodal(by_region and given[name] or given, mesh.points[source.nodes], { unit = "W/m3" }, by_region and "sources." .. name or "sources")
+    local source =
+      part_of(mesh, by_region and mesh.cells[errors.about("sources", materials.region, mesh, name)] or mesh.cells)
+    source.heat = conditions.nodal(
+      by_region and given[name] or given,
+      mesh.points[source.nodes],
+      { unit = "W/m3" },
+      by_region and "sources." .. name or "sources"
+    )
     return source
   end)
 end
@@ -180,13 +202,17 @@ end
 ---@param sources? any
 ---@return biot.private.Conditions
 function conditions.read(mesh, boundaries, sources)
-  local self = { mesh = mesh, held = array.zeros(#mesh.points), sources = read_sources(mesh, sources), radiates = false }
-  self.boundaries = text.map(text.keys(type(boundaries) == "table" and boundaries or errors.fail("boundaries: must be a table by name")), function(name)
-    local boundary = read_boundary(mesh, name, boundaries[name])
-    self.held = boundary.temperature and self.held + boundary.everywhere(boundary.measure) or self.held
-    self.radiates = self.radiates or boundary.emissivity ~= nil
-    return boundary
-  end)
+  local self =
+    { mesh = mesh, held = array.zeros(#mesh.points), sources = read_sources(mesh, sources), radiates = false }
+  self.boundaries = text.map(
+    text.keys(type(boundaries) == "table" and boundaries or errors.fail("boundaries: must be a table by name")),
+    function(name)
+      local boundary = read_boundary(mesh, name, boundaries[name])
+      self.held = boundary.temperature and self.held + boundary.everywhere(boundary.measure) or self.held
+      self.radiates = self.radiates or boundary.emissivity ~= nil
+      return boundary
+    end
+  )
   for _, boundary in ipairs(self.boundaries) do
     boundary.share = boundary.measure / self.held[boundary.nodes]
   end

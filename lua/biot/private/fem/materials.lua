@@ -46,15 +46,18 @@ function materials.law(law, unit)
   if type(law) == "function" then
     return law, true
   end
-  local constant = not text.is_list(law) or #law == 1
-  local coefficients = kinds.numbers(law, { unit = type(law) == "string" and unit or nil, positive = constant })
+  local coefficients = kinds.numbers(law, { unit = type(law) == "string" and unit or nil })
+  if #coefficients == 1 then
+    kinds.number(coefficients[1], { positive = true })
+  end
   return function(temperature)
     local value = coefficients[#coefficients]
     for power = #coefficients - 1, 1, -1 do
       value = value * temperature + coefficients[power]
     end
     return value
-  end, #coefficients > 1
+  end,
+    #coefficients > 1
 end
 
 ---The cells of a region, by its name.
@@ -62,7 +65,10 @@ end
 ---@param name string
 ---@return biot.Array
 function materials.region(mesh, name)
-  return array(mesh.regions[name] or errors.fail("the mesh has no region '%s'; %s", name, errors.suggest(name, text.keys(mesh.regions))))
+  return array(
+    mesh.regions[name]
+      or errors.fail("the mesh has no region '%s'; %s", name, errors.suggest(name, text.keys(mesh.regions)))
+  )
 end
 
 local function read_axes(given)
@@ -70,7 +76,9 @@ local function read_axes(given)
   local identity, size = axes:copy(), given and #given or 0
   if given and (given.rank ~= 2 or size > 3 or given.shape[2] ~= size) then
     errors.fail("axes: must be 2 x 2 or 3 x 3")
-  elseif given and not ((axes:set({ 1, size }, { 1, size }, given):matmul(axes:transpose()) - identity):abs():max() < 1e-3) then
+  elseif
+    given and not ((axes:set({ 1, size }, { 1, size }, given):matmul(axes:transpose()) - identity):abs():max() < 1e-3)
+  then
     errors.fail("axes: its rows must be unit vectors at right angles")
   end
   return axes
@@ -97,11 +105,25 @@ end
 
 local function read_parts(mesh, given)
   if type(given) ~= "table" or given.conductivity or not next(mesh.regions) then
-    return { errors.about("materials", read_part, mesh, array.range(#mesh.cells), schema.arguments("materials", given, MATERIAL)) }
+    return {
+      errors.about(
+        "materials",
+        read_part,
+        mesh,
+        array.range(#mesh.cells),
+        schema.arguments("materials", given, MATERIAL)
+      ),
+    }
   end
   return text.map(text.keys(given), function(name)
     local key = "materials." .. name
-    return errors.about(key, read_part, mesh, errors.about("materials", materials.region, mesh, name), schema.arguments(key, given[name], MATERIAL))
+    return errors.about(
+      key,
+      read_part,
+      mesh,
+      errors.about("materials", materials.region, mesh, name),
+      schema.arguments(key, given[name], MATERIAL)
+    )
   end)
 end
 
@@ -109,7 +131,11 @@ local function conductivity_at(law, temperature)
   local values = array.full(#temperature, law(temperature))
   local worst = values:gt(0):argmin()
   if #values > 0 and not (values[worst] > 0) then
-    errors.fail("the conductivity is %s at %s; it must be positive", text.quantity(values[worst], "W/m/K", 4), text.quantity(temperature[worst], "K", 4))
+    errors.fail(
+      "the conductivity is %s at %s; it must be positive",
+      text.quantity(values[worst], "W/m/K", 4),
+      text.quantity(temperature[worst], "K", 4)
+    )
   end
   return values
 end
@@ -117,7 +143,9 @@ end
 local function tensor_at(part, temperature)
   local axes, sum = part.axes or read_axes(), 0
   for index = 1, 3 do
-    sum = sum + conductivity_at(part.laws[index] or part.laws[1], temperature):reshape(-1, 1, 1) * (axes[index]:reshape(3, 1) * axes[index])
+    sum = sum
+      + conductivity_at(part.laws[index] or part.laws[1], temperature):reshape(-1, 1, 1)
+        * (axes[index]:reshape(3, 1) * axes[index])
   end
   return sum
 end
@@ -133,13 +161,19 @@ function materials.read(mesh, given)
     read.capacity[part.cells], covered[part.cells] = part.capacity, covered[part.cells] + 1
   end
   if covered:ne(1):any() then
-    errors.fail("materials: cell %d lies in %s", covered:ne(1):argmax(), covered[covered:ne(1):argmax()] == 0 and "no region that has one" or "two regions that have one")
+    errors.fail(
+      "materials: cell %d lies in %s",
+      covered:ne(1):argmax(),
+      covered[covered:ne(1):argmax()] == 0 and "no region that has one" or "two regions that have one"
+    )
   end
   function read.conductivity(temperature)
-    local in_cells = read.varies and array.full(#mesh.points, temperature)[mesh.cells]:mean(2) or array.zeros(#mesh.cells)
+    local in_cells = read.varies and array.full(#mesh.points, temperature)[mesh.cells]:mean(2)
+      or array.zeros(#mesh.cells)
     local conductivity = array.zeros(orthotropic and { #mesh.cells, 3, 3 } or #mesh.cells)
     for _, part in ipairs(parts) do
-      conductivity[part.cells] = orthotropic and tensor_at(part, in_cells[part.cells]) or conductivity_at(part.laws[1], in_cells[part.cells])
+      conductivity[part.cells] = orthotropic and tensor_at(part, in_cells[part.cells])
+        or conductivity_at(part.laws[1], in_cells[part.cells])
     end
     return conductivity
   end

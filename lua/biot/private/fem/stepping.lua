@@ -19,11 +19,10 @@ local function euler(system, from, time, span, known)
 end
 
 ---Two Euler steps of two thirds need the same matrix as all later steps, and their mean is of second order.
-local function begin(system, from, time, span)
+local function begin(system, from, time, span, finish)
   local first = euler(system, from, time - span / 3, span / 1.5)
-  local second = euler(system, first.temperature, time, span / 1.5, function(known)
-    return system.conditions.fixed:where(2 * known - first.temperature, 0)
-  end)
+  local known = system.conditions.fixed:where(2 * system.conditions:at(time, from).known - first.temperature, 0)
+  local second = euler(system, first.temperature, math.min(time + span / 3, finish), span / 1.5, known)
   return mix(first, second, 1 / 2), mix(first, second, 1 / 3)
 end
 
@@ -38,9 +37,10 @@ end
 ---@param system biot.private.System
 ---@param start biot.private.State
 ---@param method "bdf2"|"euler"
+---@param finish number the last time, beyond which no condition is asked for
 ---@return fun(time: number, span: number): biot.private.State # takes the step that ends then
 ---@return { boundaries: number, sources: number, gross: number } # the heat so far
-return function(system, start, method)
+return function(system, start, method, finish)
   local now, before, last_span, last_power = start, nil, 0, nil
   local heat = { boundaries = 0, sources = 0, gross = 0 }
   return function(time, span)
@@ -49,11 +49,16 @@ return function(system, start, method)
       state = euler(system, now.temperature, time, span)
       mean = state
     elseif span > MOST_GROWTH * last_span then
-      state, mean = begin(system, now.temperature, time, span)
+      state, mean = begin(system, now.temperature, time, span, finish)
     else
       local ratio = span / last_span
       local past = now.temperature * ((1 + ratio) / span) - before.temperature * (ratio ^ 2 / (1 + ratio) / span)
-      state = system:solve({ time = time, rate = (1 + 2 * ratio) / (1 + ratio) / span, memory = system.mass * past, guess = now.temperature })
+      state = system:solve({
+        time = time,
+        rate = (1 + 2 * ratio) / (1 + ratio) / span,
+        memory = system.mass * past,
+        guess = now.temperature,
+      })
     end
     local power = power_of(state)
     local earlier = mean and power_of(mean)
@@ -62,5 +67,6 @@ return function(system, start, method)
     end
     now, before, last_span, last_power = state, now, span, power
     return state
-  end, heat
+  end,
+    heat
 end

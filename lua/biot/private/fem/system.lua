@@ -27,9 +27,11 @@ end
 
 local function build(self, rate, films, temperature)
   if self.solid.varies or not self.stiffness then
-    self.stiffness = sparse.assemble("stiffness", self.mesh.points, self.mesh.cells, self.solid.conductivity(temperature))
+    self.stiffness =
+      sparse.assemble("stiffness", self.mesh.points, self.mesh.cells, self.solid.conductivity(temperature))
   end
-  self.matrix, self.rate, self.films, self.solver = rate > 0 and self.stiffness + rate * self.mass or self.stiffness, rate, films, nil
+  self.matrix, self.rate, self.films, self.solver =
+    rate > 0 and self.stiffness + rate * self.mass or self.stiffness, rate, films, nil
   for _, film in ipairs(films) do
     self.matrix = self.matrix + film
   end
@@ -66,7 +68,7 @@ function System:state_of(time, temperature)
 end
 
 ---Where conductivity or radiation depends on temperature, repeats the solution until it settles.
----@param step { time: number, rate: number, memory: biot.ArrayLike, guess: biot.Array, known: (fun(known: biot.Array): biot.Array)? }
+---@param step { time: number, rate: number, memory: biot.ArrayLike, guess: biot.Array, known: biot.Array? }
 ---@return biot.private.State
 function System:solve(step)
   local temperature = step.guess
@@ -77,14 +79,17 @@ function System:solve(step)
       self.solver, self.factorisations = sparse.solver(self.matrix, self.solved), self.factorisations + 1
     end
     local load = step.memory + terms.load
-    temperature = self.solver(load, step.known and step.known(terms.known) or terms.known)
+    temperature = self.solver(load, step.known or terms.known)
     if not self.nonlinear or (temperature - earlier):abs():max() < TOLERANCE * temperature:max() then
       local state = describe(self, terms, load, temperature)
       state.iterations = iteration
       return state
     end
   end
-  errors.fail("the temperatures did not settle in %d rounds; does the conductivity change very steeply?", MOST_ITERATIONS)
+  errors.fail(
+    "the temperatures did not settle in %d rounds; does the conductivity change very steeply?",
+    MOST_ITERATIONS
+  )
 end
 
 ---The field with NaN at nodes that no cell has.
@@ -102,7 +107,12 @@ end
 return function(given, transient)
   local mesh = materials.check_mesh(given.mesh)
   errors.about(given.mesh.path or "mesh", core.fem_outer_facets, mesh.points, mesh.cells)
-  local self = { mesh = mesh, solid = materials.read(mesh, given.materials), factorisations = 0, used = array.zeros(#mesh.points, "u8") }
+  local self = {
+    mesh = mesh,
+    solid = materials.read(mesh, given.materials),
+    factorisations = 0,
+    used = array.zeros(#mesh.points, "u8"),
+  }
   self.conditions = conditions.read(mesh, given.boundaries, given.sources)
   self.nonlinear, self.used[mesh.cells:flatten()] = self.solid.varies or self.conditions.radiates, 1
   self.solved = self.conditions.fixed:logical_or(self.used:logical_not())

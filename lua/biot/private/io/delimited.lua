@@ -272,8 +272,10 @@ function delimited.write(path, data, extension)
   end
   local titles, columns = {}, require("biot.private.io.geometry").columns(data)
   for index, column in ipairs(columns) do
-    titles[index] = quote(column.name .. (column.units and " [" .. column.units .. "]" or ""), separator)
-    columns[index] = column.values
+    local stated, values = column.name:match("%[(.+)%]$"), core.reshape(column.values, column.values.shape)
+    values.units = column.units
+    titles[index] = quote(column.name .. (column.units and not stated and " [" .. column.units .. "]" or ""), separator)
+    columns[index] = stated and column.units and errors.about(column.name, values.to, values, stated) or values
   end
   core.write(path, table.concat(titles, separator) .. "\n")
   core.table_append(path, require("biot.array").stack(columns, 2), separator)

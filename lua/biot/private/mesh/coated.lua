@@ -58,13 +58,16 @@ local function loop_at(outline, directions, depth)
     return depth_of(outline, points):ge(depth * (1 - 1e-7))
   end
   local moved = outline + depth * directions
-  local kept = deep_enough(moved):find():totable()
+  -- The mitre of a sharp corner may land anywhere, so such a corner is found as a tip.
+  local sharp = lengths(directions):gt(2):logical_and(depth_of(outline, moved):lt(0.9 * depth * lengths(directions)))
+  local kept = deep_enough(moved):logical_and(sharp:logical_not()):find():totable()
   local ring, points, keys = #outline, {}, {}
   for index, from in ipairs(kept) do
     local to = kept[index + 1] or kept[1] + ring
     points[#points + 1], keys[#keys + 1] = moved[from]:totable(), from + 0.5
     if to > from + 1 then
-      local ends = bisect(moved[(array({ from, to }) - 1) % ring + 1], moved[array({ from, to - 2 }) % ring + 1], deep_enough)
+      local ends =
+        bisect(moved[(array({ from, to }) - 1) % ring + 1], moved[array({ from, to - 2 }) % ring + 1], deep_enough)
       points[#points + 1], keys[#keys + 1] = ends:mean(1):totable(), to - 0.5
     end
   end
@@ -89,16 +92,21 @@ local function stitch(outer, inner)
   return array.stack({ start, node(outer, outer_after), node(inner, inner_after) }, 2):astype("i32")
 end
 
----Adds a row, unless a cell of it is folded; then gives that cell's place.
-local function add_row(mesh, inner)
+---Adds a row, unless it crosses itself or a cell is folded; then gives the place. With `size`, Gmsh mends a fold.
+local function add_row(mesh, inner, size)
   local outer = mesh.loops[#mesh.loops]
-  inner.first = outer.first + #outer.points
-  local cells = stitch(outer, inner)
-  local corners = array.concatenate({ outer.points, inner.points })[cells - outer.first + 1]
-  local areas = mesh.hand * cross(corners:slice(":", 2) - corners:slice(":", 1), corners:slice(":", 3) - corners:slice(":", 1))
-  local crossing = core.curve_crossing(inner.points)
-  if crossing or not (areas:min() > 0) then
+  inner.first = outer.first + #outer.points + (outer.between and #outer.between or 0)
+  local cells, both = stitch(outer, inner), array.concatenate({ outer.points, inner.points })
+  local corners = both[cells:lt(inner.first):where(cells - outer.first, cells - inner.first + #outer.points) + 1]
+  local areas = mesh.hand
+    * cross(corners:slice(":", 2) - corners:slice(":", 1), corners:slice(":", 3) - corners:slice(":", 1))
+  local crossing = core.curve_crossing(inner.points) or size and core.curve_crossing(inner.points, outer.points)
+  if crossing or not (areas:min() > 0 or size) then
     return crossing and inner.points[crossing] or corners[areas:argmin()]:mean(1)
+  elseif not (areas:min() > 0) then
+    both, cells = core.mesh_outline(both, { #outer.points, #inner.points }, size)
+    inner.between = both:slice({ #outer.points + #inner.points + 1, #both })
+    cells = (cells - 1 + cells:le(#outer.points):where(outer.first, inner.first - #outer.points)):astype("i32")
   end
   mesh.loops[#mesh.loops + 1], mesh.rows[#mesh.rows + 1] = inner, cells
 end
@@ -113,13 +121,17 @@ local function grade(thickness, first, growth, largest)
   return (array(ends) * (thickness / ends[#ends])):totable(), math.min(size * growth * thickness / ends[#ends], largest)
 end
 
-local function add_coating(mesh, outline, depths)
+local function add_coating(mesh, outline, depths, size)
   local directions = mitres(outline)
   for _, depth in ipairs(depths) do
     local loop = loop_at(outline, directions, depth)
-    local fold = loop and add_row(mesh, loop)
+    local fold = loop and add_row(mesh, loop, size)
     if fold or not loop then
-      errors.fail("the coating, %s mm in all, is too thick for the section: it leaves %s", text.number(1e3 * depths[#depths], 4), fold and "no core in one piece near " .. place(fold) or "no core; check the units of both")
+      errors.fail(
+        "the coating, %s mm in all, is too thick for the section: it leaves %s",
+        text.number(1e3 * depths[#depths], 4),
+        fold and "no core in one piece near " .. place(fold) or "no core; check the units of both"
+      )
     end
   end
 end
@@ -161,22 +173,27 @@ end
 ---@param given { thicknesses: number[], size: number, wall_cell: number, growth: number }
 ---@return biot.Mesh
 return function(outline, given)
-  local mesh = { loops = { { points = outline, keys = array.range(#outline) + 0.5, first = 1 } }, rows = {}, hand = hand_of(outline) }
+  local mesh = {
+    loops = { { points = outline, keys = array.range(#outline) + 0.5, first = 1 } },
+    rows = {},
+    hand = hand_of(outline),
+  }
   local depths, layer_ends, size = { 0 }, {}, math.min(given.wall_cell, given.size)
   for index, thickness in ipairs(given.thicknesses) do
-    local front, ends = depths[#depths], nil
-    ends, size = grade(thickness, size, given.growth, given.size)
+    local front, ends, following = depths[#depths], grade(thickness, size, given.growth, given.size)
     for _, depth in ipairs(ends) do
       depths[#depths + 1] = front + depth
     end
-    layer_ends[index] = #depths - 1
+    layer_ends[index], size = #depths - 1, following
   end
-  add_coating(mesh, outline, { text.unpack(depths, 2) })
+  add_coating(mesh, outline, { text.unpack(depths, 2) }, given.size)
   local core_depths = grade(math.max(given.size - size, size) / (given.growth - 1), size, given.growth, given.size)
   add_core_rows(mesh, core_depths)
   local last = mesh.loops[#mesh.loops]
   local inner_points, inner_cells = core.mesh_outline(last.points, { #last.points }, 4 * given.size)
-  mesh.rows[#mesh.rows + 1], last.points = (inner_cells + last.first - 1):astype("i32"), inner_points
+  local skipped = inner_cells:gt(#last.points) * (last.between and #last.between or 0)
+  mesh.rows[#mesh.rows + 1] = (inner_cells + skipped + last.first - 1):astype("i32")
+  mesh.loops[#mesh.loops + 1] = { points = inner_points:slice({ #last.points + 1, #inner_points }) }
   layer_ends[#layer_ends + 1] = #mesh.rows
   local regions, used = {}, 0
   for index, last_row in ipairs(layer_ends) do
@@ -184,7 +201,7 @@ return function(outline, given)
     regions["layer_" .. index], used = array.range(used + 1, count):astype("i32"), count
   end
   local points = array.concatenate(text.map(mesh.loops, function(loop)
-    return loop.points
+    return array.concatenate({ loop.points, loop.between })
   end))
   local nodes = array.range(#outline)
   points.units = "m"

@@ -46,7 +46,8 @@ function divide.refine(mesh)
     groups[index + 1] = array(mesh.boundaries[name])
   end
   for index, cells in ipairs(groups) do
-    local ends = cells:take(array.flatten(SPLITS[cells.shape[2]].edges), 2):reshape(#cells * #SPLITS[cells.shape[2]].edges, 2)
+    local ends =
+      cells:take(array.flatten(SPLITS[cells.shape[2]].edges), 2):reshape(#cells * #SPLITS[cells.shape[2]].edges, 2)
     keys[index] = array.stack({ ends:min(2), ends:max(2), array.zeros(#ends) }, 2)
   end
   local edges, numbers = core.weld(array.concatenate(keys))
@@ -61,7 +62,12 @@ function divide.refine(mesh)
   local points = array.concatenate({ mesh.points, mesh.points[edges:slice(":", { 1, 2 })]:mean(2) })
   points.units = "m"
   local cells = next_group()
-  return { points = points, cells = cells, boundaries = by_name(mesh.boundaries, next_group), regions = regions_of(mesh, #cells / #mesh.cells) }
+  return {
+    points = points,
+    cells = cells,
+    boundaries = by_name(mesh.boundaries, next_group),
+    regions = regions_of(mesh, #cells / #mesh.cells),
+  }
 end
 
 ---@param mesh biot.Mesh checked, of triangles in x and y
@@ -81,7 +87,12 @@ function divide.extrude(mesh, heights)
   points.units = "m"
   local boundaries = by_name(mesh.boundaries, prisms)
   boundaries.start, boundaries.finish = mesh.cells, (mesh.cells + (#heights - 1) * count):astype("i32")
-  return { points = points, cells = prisms(mesh.cells), boundaries = boundaries, regions = regions_of(mesh, 3 * (#heights - 1)) }
+  return {
+    points = points,
+    cells = prisms(mesh.cells),
+    boundaries = boundaries,
+    regions = regions_of(mesh, 3 * (#heights - 1)),
+  }
 end
 
 return divide

@@ -52,6 +52,15 @@ local function prepare(series, given, units)
     )
   end
   units.x, units.y = units.x or common.axis_units(x, given.x_units), units.y or series.y.units
+  units.bare, units.converted =
+    units.bare or not series.y.units, units.converted or series.y.units ~= units.y and series.y.units
+  if units.bare and units.converted then
+    errors.fail(
+      "one series is converted from %s to %s, but another has no `units` to convert from",
+      units.converted,
+      units.y
+    )
+  end
   local shown = {
     x = common.shown(x:flatten(), units.x),
     y = common.shown(series.y, units.y),

@@ -196,7 +196,8 @@ end
 ---@param given table the checked options
 ---@return biot.Figure
 function fields.mesh(given)
-  local mesh, values = require("biot.private.fem.materials").check_mesh(given.mesh), common.shown(given.values, given.units)
+  local mesh, values =
+    require("biot.private.fem.materials").check_mesh(given.mesh), common.shown(given.values, given.units)
   if mesh.points.shape[2] ~= 2 and not (mesh.points.shape[2] == 3 and mesh.points:slice(":", 3):std() == 0) then
     given.mesh = require("biot.surface").new(given.mesh):flatten()
     mesh = require("biot.private.fem.materials").check_mesh(given.mesh)

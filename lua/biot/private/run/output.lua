@@ -92,7 +92,8 @@ local function map_of(values, grid, options)
     options.values, options.mesh = values, grid
     return require("biot.plot").mesh(options)
   end
-  options.values, options.x, options.y = grid and grid:sample(values) or values, grid and grid.x, grid and grid.y
+  options.values, options.x, options.y =
+    grid and grid.sample and grid:sample(values) or values, grid and grid.x, grid and grid.y
   return require("biot.plot").map(options)
 end
 
@@ -101,7 +102,7 @@ end
 ---@field value biot.Array rows x cols, as the camera sees it; or one for each node of `on`
 ---@field label string for the colour bar
 ---@field units? string
----@field on? biot.Grid|biot.Mesh where to show it. On a grid it is also stored as NAME_wall, with the axes x and y
+---@field on? biot.Grid|biot.Mesh|{ x: biot.Array, y: biot.Array } where to show it, or its own axes. On a grid it is also stored as NAME_wall, with the axes x and y
 ---@field colours? string as in biot.plot.map
 ---@field caption? string
 ---@field section? string default "maps"
@@ -121,9 +122,9 @@ function Output:map(options)
   })
   self:save({ name = given.name, value = given.value, units = given.units, label = given.label })
   local saved, grid = self.results[given.name], given.on and given.on.sample and given.on
-  if grid and not self.results.x then
-    self:save({ name = "x", value = grid.x })
-    self:save({ name = "y", value = grid.y })
+  if given.on and given.on.x and not self.results.x then
+    self:save({ name = "x", value = given.on.x })
+    self:save({ name = "y", value = given.on.y })
   end
   if grid then
     self:save({

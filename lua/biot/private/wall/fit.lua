@@ -22,7 +22,12 @@ end
 
 local function changed(given, guess, logarithms)
   local list = text.map(given.layers, function(layer)
-    return { conductivity = layer.conductivity, density = layer.density, specific_heat = layer.specific_heat, thickness = layer.thickness }
+    return {
+      conductivity = layer.conductivity,
+      density = layer.density,
+      specific_heat = layer.specific_heat,
+      thickness = layer.thickness,
+    }
   end)
   for index, place in pairs({ 1, nil, #list > 1 and #list or nil }) do
     local effusivity = math.exp(logarithms[index])
@@ -38,22 +43,35 @@ end
 return function(given)
   local guess, time = layers.read(given), given.time
   sampling.steps(time)
-  if guess.varies or given.temperature.rank ~= 1 or #given.temperature ~= #time or time[1] > 0 or time:gt(0):sum() < 5 then
-    errors.fail("it needs constant properties, and one temperature for each time, from 0 or earlier to five samples after")
+  if
+    guess.varies
+    or given.temperature.rank ~= 1
+    or #given.temperature ~= #time
+    or time[1] > 0
+    or time:gt(0):sum() < 5
+  then
+    errors.fail(
+      "it needs constant properties, and one temperature for each time, from 0 or earlier to five samples after"
+    )
   end
   local rise = (given.temperature - given.temperature[time:le(0)]:mean())[time:gt(0)]
   if not (rise:mean() * given.flux > 0) then
     errors.fail("the temperature does not follow the flux, which is positive into the wall")
   end
   local first, later = guess.layers[1], time[time:gt(0)]
-  local start = { effusivity_of(first), first.thickness / properties(first), effusivity_of(guess.layers[#guess.layers]) }
+  local start =
+    { effusivity_of(first), first.thickness / properties(first), effusivity_of(guess.layers[#guess.layers]) }
   start = array(start):slice({ 1, #guess.layers > 1 and 3 or 1 }):log()
   local function model(logarithms)
-    return given.flux * layers.response(layers.read(changed(given, guess, logarithms)), { to_temperature = true }, 1, later)
+    return given.flux
+      * layers.response(layers.read(changed(given, guess, logarithms)), { to_temperature = true }, 1, later)
   end
-  local fitted, fit = errors.try(regress.nonlinear, { model = model, start = start, y = rise, scales = array.ones(#start) })
+  local fitted, fit =
+    errors.try(regress.nonlinear, { model = model, start = start, y = rise, scales = array.ones(#start) })
   if not (fitted and fit.errors:max() < WORST_ERROR) then
-    errors.fail("the record does not determine the wall: it must show the first layer alone, and last until the heat is well into the last")
+    errors.fail(
+      "the record does not determine the wall: it must show the first layer alone, and last until the heat is well into the last"
+    )
   end
   local found = { layers = changed(given, guess, fit.coefficients).layers, errors = {}, scatter = fit.scatter }
   for index = 1, #start do

@@ -58,7 +58,9 @@ function impulse.rise(wall, step, flux, staircase)
   if staircase then
     return after_zero(core.convolve(flux:slice({ 2, -1 }), after_zero(steps):diff()))
   end
-  return after_zero(core.convolve(flux:diff(), rise_response(wall, direction, step, count)) + steps:reshape(-1, 1) * flux[1])
+  return after_zero(
+    core.convolve(flux:diff(), rise_response(wall, direction, step, count)) + steps:reshape(-1, 1) * flux[1]
+  )
 end
 
 return impulse

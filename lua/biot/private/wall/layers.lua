@@ -40,7 +40,9 @@ local function read_layer(given, last)
   elseif given.effusivity and not (given.conductivity or given.density or given.specific_heat or given.thickness) then
     given = { conductivity = given.effusivity, density = 1, specific_heat = given.effusivity, bare = true }
   elseif given.effusivity or not (given.conductivity and given.density and given.specific_heat) then
-    errors.fail("give `conductivity`, `density` and `specific_heat`; or for a last layer without end, `effusivity` alone")
+    errors.fail(
+      "give `conductivity`, `density` and `specific_heat`; or for a last layer without end, `effusivity` alone"
+    )
   end
   local conductivity, first_varies = errors.about("conductivity", materials.law, given.conductivity, "W/m/K")
   local specific_heat, second_varies = errors.about("specific_heat", materials.law, given.specific_heat, "J/kg/K")
@@ -77,7 +79,11 @@ function layers.read(given)
   elseif given.radius and wall.bare then
     errors.fail("a curved wall needs more than its `effusivity`: give conductivity, density and specific heat")
   elseif given.radius and given.radius >= 0 and depth >= given.radius then
-    errors.fail("the layers, %s thick, do not fit inside a radius of %s", text.quantity(depth, "m"), text.quantity(given.radius, "m"))
+    errors.fail(
+      "the layers, %s thick, do not fit inside a radius of %s",
+      text.quantity(depth, "m"),
+      text.quantity(given.radius, "m")
+    )
   end
   return wall
 end

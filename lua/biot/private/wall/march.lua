@@ -23,7 +23,8 @@ local function lay_out(wall, step, duration, typical)
     local ratio = 1 + thickness / root / reached
     local count = math.max(math.ceil(math.log(ratio) / math.log(GROWTH)), math.ceil(LEAST_CELLS / #wall.layers))
     for cell = 1, count do
-      depths[#depths + 1], owners[#owners + 1] = front + thickness * (ratio ^ (cell / count) - 1) / (ratio - 1), index - 1
+      depths[#depths + 1], owners[#owners + 1] =
+        front + thickness * (ratio ^ (cell / count) - 1) / (ratio - 1), index - 1
     end
     reached = reached * ratio
   end
@@ -39,7 +40,10 @@ end
 local function tabulate(wall, typical)
   local kelvin = wall.varies and array.linspace(COLDEST, HOTTEST, ENTRIES) or array({ typical })
   local properties = array(text.map(wall.layers, function(layer)
-    return array.stack({ array.full(#kelvin, layer.conductivity(kelvin)), array.full(#kelvin, layer.capacity(kelvin)) }, 2)
+    return array.stack(
+      { array.full(#kelvin, layer.conductivity(kelvin)), array.full(#kelvin, layer.capacity(kelvin)) },
+      2
+    )
   end))
   local unsound = properties:gt(0):all(3):all(1):logical_not()
   local low = unsound:logical_and(kelvin:lt(typical)):where(array.range(#kelvin), 0):max() + 1

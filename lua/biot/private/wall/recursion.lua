@@ -17,7 +17,11 @@ local function basis(shortest, longest)
   local span = math.log(longest / shortest) + 5
   local count = 2 * math.ceil(span / RATE_STEP / 2) + 1
   if count > MOST_RATES then
-    errors.fail("time: its steps are as short as %s, in a history of %s", text.quantity(shortest, "s"), text.quantity(longest, "s"))
+    errors.fail(
+      "time: its steps are as short as %s, in a history of %s",
+      text.quantity(shortest, "s"),
+      text.quantity(longest, "s")
+    )
   end
   local rates = array.linspace(-2, span - 2, count):exp() / longest
   local times = array.linspace(math.log(shortest) - 0.5, math.log(longest) + 0.5, 3 * count):exp()
@@ -27,9 +31,11 @@ local function basis(shortest, longest)
   local columns = (ramps / rows):max(1)
   local left, values, right = core.svd(ramps / rows / columns)
   local inverses = values:gt(1e-11 * values[1]):where(1 / values, 0)
-  return array.concatenate({ { 0 }, rates }), times, function(responses)
-    return (responses:matmul(left / rows) * inverses):matmul(right:transpose()) / columns
-  end
+  return array.concatenate({ { 0 }, rates }),
+    times,
+    function(responses)
+      return (responses:matmul(left / rows) * inverses):matmul(right:transpose()) / columns
+    end
 end
 
 ---Each cosine's wavenumber, for images of this shape.
@@ -46,7 +52,8 @@ local function filled(images)
   for index = 1, whole == images and 0 or #images do
     local image = images[index]
     for round = 0, FILL_ROUNDS do
-      image = image:count() < image.size and image:isnan():where(core.image_blur(image, 0.7 * 2 ^ round), image) or image
+      image = image:count() < image.size and image:isnan():where(core.image_blur(image, 0.7 * 2 ^ round), image)
+        or image
     end
     whole[index] = image
   end
@@ -68,15 +75,23 @@ function recursion.start(wall, options)
   local shape, places, waves = options.first.shape, 0, { 0 }
   if options.spacing then
     if #shape ~= 2 or wall.radius or wall.bare then
-      errors.fail("`spacing` needs frames x rows x cols, of a flat wall with its conductivity, density and specific heat")
+      errors.fail(
+        "`spacing` needs frames x rows x cols, of a flat wall with its conductivity, density and specific heat"
+      )
     end
     -- The response is straight in the wavenumber's square while that is small, and in itself later.
     local squares = wavenumbers(shape, options.spacing) ^ 2
     local knots = array.linspace(0, 1, WAVENUMBERS) ^ 4 * math.max(squares:max(), 1e-30)
-    places, waves = array.interpolate({ x = knots, y = array.range(WAVENUMBERS) - 1, at = squares }), knots:sqrt():totable()
+    places, waves =
+      array.interpolate({ x = knots, y = array.range(WAVENUMBERS) - 1, at = squares }), knots:sqrt():totable()
   end
   local weights = weigh(array(text.map(waves, function(wavenumber)
-    return layers.response(wall, { to_temperature = options.to_temperature, wavenumber = wavenumber }, options.to_temperature and 1 or 2, times)
+    return layers.response(
+      wall,
+      { to_temperature = options.to_temperature, wavenumber = wavenumber },
+      options.to_temperature and 1 or 2,
+      times
+    )
   end)))
   local state = core.lags_start(options.spacing and array.zeros(shape) or options.first, #rates)
   return function(steps, values)
