@@ -200,6 +200,11 @@ static int interpolate(lua_State *L) {
   return 1;
 }
 
+static int add_scaled(lua_State *L) {
+  CALL(biot_array_add_scaled, bind_array(L, 1), bind_array(L, 2), luaL_checknumber(L, 3));
+  return 0;
+}
+
 /* Empties an array at once, so that the next one reuses its memory while that is in the cache. */
 static int discard(lua_State *L) {
   biot_array *array = bind_array(L, 1);
@@ -209,6 +214,7 @@ static int discard(lua_State *L) {
 }
 
 const luaL_Reg bind_array_functions[] = {{"discard", discard},
+                                         {"add_scaled", add_scaled},
                                          {"array", as_array},
                                          {"zeros", zeros},
                                          {"copy", copy},

@@ -110,4 +110,10 @@ function image.from_hsv(options)
   return array.stack(channels, -1)
 end
 
+for _, part in ipairs({ "restoring", "smoothing" }) do
+  for name, action in pairs(require("biot.private.image." .. part)) do
+    image[name] = action
+  end
+end
+
 return image

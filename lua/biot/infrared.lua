@@ -13,6 +13,9 @@ local text = require("biot.private.text")
 ---@field frame_parameters biot.Parameter[] `kelvin_per_count` and `frames`, for sequences declared with `shares`
 ---@field view_parameters biot.Parameter[] what `map_views` takes, for a recipe to declare as its own
 ---@field layer_parameters biot.Parameter[] `resistance` or `layers`, for `resistance`
+---@field lens_fields biot.Parameter[] of a camera's intrinsics
+---@field exposure_fields biot.Parameter[] of a long or a short exposure
+---@field restore_parameters biot.Parameter[] the settings of `restore`
 local infrared = {}
 
 local STEFAN_BOLTZMANN = 5.670374419e-8
@@ -161,17 +164,24 @@ local function check_order(wall, view, solid)
   end
 end
 
-local function map_view(surface, view, given, blend)
-  local camera, shape = view.camera or placing.camera_of(view, given), view.flow[1].shape
-  local mask = view.mask and require("biot.image").read_mask(view.mask, shape)
-  local seen =
-    surface:view({ camera = camera, shape = shape, mask = mask, max_angle = given.max_angle, margin = given.margin })
+local function view_of(surface, options)
+  local seen = surface:view(options)
   if seen.flags:count() == 0 then
     errors.fail(
       "it sees nothing of the surface; check its markers, and their units. Of the nodes, %s",
       (tostring(seen.flags):gsub("^.-\n +%d ", ""):gsub("\n +%d ", "; "))
     )
   end
+  return seen
+end
+
+local function map_view(surface, view, given, blend)
+  local camera, shape = view.camera or placing.camera_of(view, given), view.flow[1].shape
+  local mask = view.mask and require("biot.image").read_mask(view.mask, shape)
+  local seen = view_of(
+    surface,
+    { camera = camera, shape = shape, mask = mask, max_angle = given.max_angle, margin = given.margin }
+  )
   local scale, offset, gain, scatter = 1, 0, "", ""
   if view.calibration then
     scale, offset, gain, scatter = calibrate(view, given.calibration_temperatures or given.solid_temperatures, seen)
@@ -284,6 +294,104 @@ function infrared.fit_levels(wall_temperature, flux)
     h_scatter = at_95(line.slope_error),
     t_ad_scatter = at_95(array.sqrt(array.maximum(variance, 0)) / array.abs(line.slope)),
   }
+end
+
+infrared.lens_fields = lens.FIELDS
+
+---What one camera sees of a surface, from a campaign's table of markers. Seeing nothing is an error.
+---@param surface biot.Surface
+---@param markers { u: biot.Array, v: biot.Array, x: biot.Array, y: biot.Array, z: biot.Array? }
+---@param options { shape: integer[], lens: biot.Lens?, mask: biot.Array? }
+---@return biot.View
+function infrared.view(surface, markers, options)
+  placing.check_unit(surface, placing.world_of(markers))
+  return view_of(
+    surface,
+    { camera = require("biot.camera").from_markers(markers, options.lens), shape = options.shape, mask = options.mask }
+  )
+end
+
+---@class biot.LevelBudgetOptions
+---@field fit fun(values: table): biot.LevelFit
+---@field values table<string, biot.ArrayLike> its inputs by name
+---@field uncertainty table their systematic uncertainties by the same names, and `method` and `trials`
+---@field flags biot.Flags gains the points whose line is poor
+---@field min_r2 number
+
+---h and Tad from a line through levels, with their budgets; the scatter about the line is one of the inputs.
+---@param options biot.LevelBudgetOptions
+---@return { h: biot.Budget, t_ad: biot.Budget, r2: biot.Array }
+function infrared.level_budgets(options)
+  local fit, flags, u = options.fit(options.values), options.flags, options.uncertainty
+  flags:mark(fit.r2:ge(options.min_r2):logical_and(fit.h:gt(0)):logical_not(), "its levels lie on no rising line")
+  local inputs = { scatter = { value = 0, random = 1, slope = { h = fit.h_scatter, t_ad = fit.t_ad_scatter } } }
+  for name, value in pairs(flags:count() > 0 and options.values or errors.fail("no point gives h; %s", tostring(flags))) do
+    inputs[name] = { value = value, systematic = u[name] }
+  end
+  local function model(given)
+    local own = options.fit(given)
+    return { h = own.h + given.scatter * fit.h_scatter, t_ad = own.t_ad + given.scatter * fit.t_ad_scatter }
+  end
+  local result = { h = flags:apply(fit.h), t_ad = flags:apply(fit.t_ad) }
+  local budgets = require("biot.uncertainty").propagate({
+    model = model,
+    inputs = inputs,
+    result = result,
+    method = u.method,
+    trials = u.trials,
+  })
+  budgets.r2 = fit.r2
+  return budgets
+end
+
+-- stylua: ignore
+infrared.exposure_fields = {
+  { "frames", type = "sequence", example = "exposure.tif", help = "one frame or many, as counts" },
+  { "smear", unit = "px", range = { 0, 200 }, example = 14.6, help = "how far the wall moves meanwhile" },
+}
+
+-- stylua: ignore
+infrared.restore_parameters = {
+  { "direction", unit = "deg", example = 0, help = "of the motion, from +u toward +v" },
+  { "blackbody", optional = true, suggested = true, example = "blackbody.csv", help = "for the long exposure",
+    columns = { { "temperature", unit = "K", range = { 150, 2500 } }, { "counts" } } },
+  { "method", choices = { "joint", "paper" }, default = "joint", help = "least squares on both, or Lazzi Gazzini's" },
+  { "register", type = "boolean", default = true, help = "align the frames, and the two exposures" },
+  { "saturation", optional = true, example = 16383, help = "in counts; a full scale of 8 to 16 bits unless given" },
+  { "smoothing", positive = true, default = 1, help = "joint: above 1 for less noise, below for more detail" },
+  { "still", type = "sequence", optional = true, example = "still.tif", help = "paper: a long exposure at rest, to choose the next two on" },
+  { "iterations", type = "integer", range = { 1, 1000 }, optional = true, example = 15 },
+  { "wavelength", unit = "px", positive = true, optional = true, example = 87, help = "of the cut between the exposures" },
+}
+
+---@class biot.Restored
+---@field temperature biot.Array
+---@field flags biot.Flags
+---@field long biot.Array the mean of that exposure, in kelvin
+---@field short biot.Array likewise, after its rescaling
+---@field gain number of that rescaling
+---@field shift biot.Array of the short exposure against the long
+---@field saturated integer pixels of the long exposure
+---@field stretch? number joint: the fitted smears over the stated ones
+---@field iterations? integer paper
+---@field wavelength? number paper
+
+---One sharp temperature map from a long, smeared exposure and a short, noisy one.
+---@param pair { long: table, short: table } each with the checked values of `exposure_fields`
+---@param settings table with those of `restore_parameters`
+---@return biot.Restored
+function infrared.restore(pair, settings)
+  return require("biot.private.image.exposures").restore(
+    setmetatable({ long = pair.long, short = pair.short }, { __index = settings })
+  )
+end
+
+---The mask of pixels that reach a limit in any frame: without one, the full scale of 8, 10, 12, 14 or 16 bits.
+---@param frames biot.Sequence
+---@param limit? number in counts if the recording is linear in them, and else in its own unit
+---@return biot.Array
+function infrared.saturated(frames, limit)
+  return require("biot.private.image.exposures").saturated(frames, limit)
 end
 
 return infrared

@@ -11,8 +11,10 @@ local core = require("biot.core")
 ---@field flags fun(shape: integer[]): biot.Flags
 ---@field gas biot.gas
 ---@field gauge biot.gauge
+---@field heater biot.heater
 ---@field image biot.image
 ---@field infrared biot.infrared
+---@field inspection biot.inspection
 ---@field io biot.io
 ---@field mesh biot.mesh
 ---@field plot biot.plot
@@ -20,6 +22,7 @@ local core = require("biot.core")
 ---@field random fun(seed?: integer): biot.Random
 ---@field recipe fun(definition: biot.Recipe): biot.Recipe
 ---@field regress biot.regress
+---@field roughness biot.roughness
 ---@field surface biot.surface
 ---@field tlc biot.tlc
 ---@field uncertainty biot.uncertainty
@@ -65,8 +68,10 @@ local lazy = {
   "flags",
   "gas",
   "gauge",
+  "heater",
   "image",
   "infrared",
+  "inspection",
   "io",
   "mesh",
   "plot",
@@ -74,6 +79,7 @@ local lazy = {
   "random",
   "recipe",
   "regress",
+  "roughness",
   "surface",
   "tlc",
   "uncertainty",

@@ -63,6 +63,19 @@ function plot.mesh(options)
   )
 end
 
+---Values at scattered points, seen along the axis in which they spread least. Each colours its surroundings, up to
+---the usual distance between points.
+---@param options biot.FieldOptions|{ points: biot.ArrayLike }
+---@return biot.Figure
+function plot.scattered(options)
+  return draw(
+    "scattered",
+    options,
+    schema.combine(fields.OPTIONS, { { "points", type = "array", unit = "m" } }),
+    require("biot.private.plot.scattered")
+  )
+end
+
 ---@class biot.Series
 ---@field x? biot.ArrayLike
 ---@field y biot.ArrayLike NaN breaks the line

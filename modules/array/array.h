@@ -91,6 +91,9 @@ biot_status biot_array_cumsum(const biot_array *in, int axis, biot_array *out, b
  * and of one shape. */
 biot_status biot_array_accumulate(const biot_array *sums, const biot_array *counts,
                                   const biot_array *frames, size_t count, biot_error *error);
+/* Adds `weight` times a frame to the contiguous `sums`, NaN included. */
+biot_status biot_array_add_scaled(const biot_array *sums, const biot_array *frame, double weight,
+                                  biot_error *error);
 /* Counts in `bins` equal bins; the last includes `high`. */
 biot_status biot_array_histogram(const biot_array *in, double low, double high, size_t bins,
                                  biot_array *out, biot_error *error);

@@ -180,6 +180,30 @@ biot_status biot_array_accumulate(const biot_array *sums, const biot_array *coun
   return BIOT_OK;
 }
 
+BIOT_VECTORISED static void add_scaled(size_t count, const double *values, double weight,
+                                       double *restrict sums) {
+  for (size_t i = 0; i < count; i++)
+    sums[i] += weight * values[i];
+}
+
+biot_status biot_array_add_scaled(const biot_array *sums, const biot_array *frame, double weight,
+                                  biot_error *error) {
+  if (sums->type != BIOT_F64 || !biot_array_is_contiguous(sums) ||
+      !biot_array_same_shape(sums, frame))
+    return BIOT_FAIL(error, "a frame of shape %s does not fit the others",
+                     biot_array_shape_text(frame).text);
+  BIOT_ARRAY(values);
+  BIOT_TRY(biot_array_as(frame, frame->type, &values, error));
+  double buffer[WALK_RUN];
+  for (size_t at = 0, size = biot_array_size(sums), width = biot_type_size(frame->type); at < size;
+       at += WALK_RUN) {
+    biot_load(frame->type, (char *)values.data + at * width, (ptrdiff_t)width,
+              BIOT_MIN(size - at, WALK_RUN), buffer);
+    add_scaled(BIOT_MIN(size - at, WALK_RUN), buffer, weight, (double *)sums->data + at);
+  }
+  return BIOT_OK;
+}
+
 biot_status biot_array_histogram(const biot_array *in, double low, double high, size_t bins,
                                  biot_array *out, biot_error *error) {
   if (!(high > low && isfinite(high - low)) || bins == 0)

@@ -11,7 +11,7 @@
 #define FFTW_FUNCTIONS(X, api) \
   X(api, fftw_, plan_dft_r2c_1d) X(api, fftw_, plan_dft_c2r_1d) X(api, fftw_, execute_dft_r2c) \
   X(api, fftw_, execute_dft_c2r) X(api, fftw_, plan_r2r_2d) X(api, fftw_, execute_r2r) \
-  X(api, fftw_, destroy_plan)
+  X(api, fftw_, plan_dft_2d) X(api, fftw_, execute) X(api, fftw_, destroy_plan)
 /* clang-format on */
 
 /* Each file that includes this gets its own `fftw`, and `fftw_load`. */

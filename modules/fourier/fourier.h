@@ -13,6 +13,10 @@ biot_status biot_fourier_convolve(const biot_array *values, const biot_array *ke
 biot_status biot_fourier_cosines(const biot_array *stack, bool back, biot_array *out,
                                  biot_error *error);
 
+/* The transform of rows x cols x (real, imaginary), or back from it. */
+biot_status biot_fourier_plane(const biot_array *pairs, bool back, biot_array *out,
+                               biot_error *error);
+
 const char *biot_fourier_version(void);
 
 #endif

@@ -43,27 +43,24 @@ local function fit_of(given)
 end
 
 local function reduce(campaign, surface, mapped)
-  local solid, u, inputs = {}, campaign.uncertainty, { scatter = { value = 0, random = 1 } }
+  local solid, u, flags = {}, campaign.uncertainty, mapped.flags
   for level, temperature in ipairs(campaign.solid_temperatures) do
     solid[level] = campaign.solid_field and surface:interpolate(campaign.solid_field.columns[level]) or { temperature }
   end
   local values = { wall_temperature = mapped.values, solid_temperature = array(solid) }
   values.resistance, values.emissivity = infrared.resistance(surface, campaign), campaign.emissivity
   values.ambient_temperature, u.resistance = campaign.ambient_temperature, u.resistance * values.resistance
-  local fit, flags = fit_of(values), mapped.flags
-  flags:mark(fit.h:isnan(), "outside the maps of the layers or the solid")
-  flags:mark(fit.r2:lt(campaign.min_r2):logical_or(fit.h:le(0)), "its levels lie on no rising line")
-  for name, value in pairs(flags:count() > 0 and values or biot.fail("no node gives h; " .. tostring(flags))) do
-    inputs[name] = { value = value, systematic = u[name] }
-  end
-  inputs.scatter.slope = { h = fit.h_scatter, t_ad = fit.t_ad_scatter }
-  local function model(given)
-    local own = fit_of(given)
-    return { h = own.h + given.scatter * fit.h_scatter, t_ad = own.t_ad + given.scatter * fit.t_ad_scatter }
-  end
-  local result = { h = flags:apply(fit.h), t_ad = flags:apply(fit.t_ad) }
-  local problem = { model = model, inputs = inputs, result = result, method = u.method, trials = u.trials }
-  return biot.uncertainty.propagate(problem), fit.r2
+  flags:mark(
+    (values.solid_temperature:sum(1) + values.resistance):isnan(),
+    "outside the maps of the layers or the solid"
+  )
+  return infrared.level_budgets({
+    fit = fit_of,
+    values = values,
+    uncertainty = u,
+    flags = flags,
+    min_r2 = campaign.min_r2,
+  })
 end
 
 -- Heated from where the surface starts; or all along, with the wall's measured excess over Tad.
@@ -100,7 +97,7 @@ end
 local function run(campaign, out)
   local surface, flow = biot.surface.new(campaign.surface, campaign.obstacles), campaign.flow
   local mapped = infrared.map_views(surface, campaign)
-  local budgets, r2 = reduce(campaign, surface, mapped)
+  local budgets = reduce(campaign, surface, mapped)
   local h, t_ad = budgets.h.value, budgets.t_ad.value
   local flat = surface:flatten({ along = campaign.axis, annular = campaign.annular })
   local export = { mesh = surface, u_h = budgets.h.rss, u_t_ad = budgets.t_ad.rss }
@@ -122,7 +119,7 @@ local function run(campaign, out)
     flow.mass_flux = gas.density(flow.temperature, flow.pressure) * flow.velocity
     show("stanton", h / (flow.mass_flux * gas.specific_heat), "1", "St")
   end
-  show("r2", r2, "1", "R² of the line through the levels", "checks")
+  show("r2", budgets.r2, "1", "R² of the line through the levels", "checks")
   show("view_count", mapped.count, "1", "Views", "checks")
   show_pitchwise(campaign, surface, budgets.h, mapped.values[array.argmax(campaign.solid_temperatures)] - t_ad, out)
   out:budget({ name = "h", budget = budgets.h, on = flat, as = "u_h", shares = false })

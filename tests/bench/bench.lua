@@ -61,6 +61,24 @@ function cases.ir_isothermal()
   against_reference("ir_isothermal", 5, 500)
 end
 
+function cases.ir_film_heater()
+  against_reference("ir_film_heater", 1.5, 150)
+end
+
+function cases.richardson_lucy()
+  local values, kernel =
+    0.1 + biot.random(1):uniform({ 256, 320 }), biot.image.motion_kernel({ length = 14.6, direction = 8 })
+  biot.io.write(measure.folder .. "/image.npy", values)
+  biot.io.write(measure.folder .. "/kernel.npy", kernel)
+  local own = biot.array.median(text.map({ 1, 2, 3 }, function()
+    local start = core.seconds()
+    biot.image.richardson_lucy({ values = values, kernel = kernel, iterations = 100, border = "zero" })
+    return core.seconds() - start
+  end))
+  local theirs = tonumber(measure.must("/usr/bin/python3 tests/bench/richardson_lucy.py " .. measure.folder))
+  measure.judge("scikit-image / biot: Richardson-Lucy", theirs / own, ">=", 5, ("%.2f s / %.3f s"):format(theirs, own))
+end
+
 function cases.thin_film()
   against_reference("thin_film", 4)
 end

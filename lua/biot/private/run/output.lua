@@ -177,7 +177,7 @@ function Output:text(markdown, where)
   table.insert(self.blocks, { kind = "text", section = given.section, html = core.markdown(given.markdown) })
 end
 
----Stores the flags' codes as a result, counts each reason in the report and in summary.json, and maps them.
+---Stores the flags' codes as a result, counts each reason in the report and in summary.json, and maps them if any is set.
 ---@param name string
 ---@param flags biot.Flags
 ---@param mesh? biot.Mesh if they are of its nodes
@@ -195,7 +195,7 @@ function Output:flags(name, flags, mesh)
     rows = rows,
   })
   self.counts[name] = counts
-  if flags.codes.rank == 2 or mesh then
+  if (flags.codes.rank == 2 or mesh) and flags:count() < flags.codes.size then
     local picture = map_of(flags.codes, mesh, { categories = { "sound", text.unpack(flags.reasons) } })
     self:figure({ name = name, figure = picture, section = "checks", caption = "Why points have no result." })
   end

@@ -10,7 +10,7 @@ local recursion = {}
 
 -- Between the logarithms of neighbouring rates; the fit is then good to about six digits.
 local RATE_STEP, MOST_RATES = 0.35, 250
-local WAVENUMBERS, FILL_ROUNDS = 300, 12
+local WAVENUMBERS = 300
 
 ---Rates, times at which to match a response, and the function from that response to the lags' weights.
 local function basis(shortest, longest)
@@ -46,16 +46,11 @@ local function wavenumbers(shape, spacing)
   return along(1):reshape(-1, 1):hypot(along(2)):flatten()
 end
 
----Pixels without data take the mean of those around them, since every cosine needs them all.
+---Every cosine needs all pixels.
 local function filled(images)
   local whole = images:count() == images.size and images or images:copy()
   for index = 1, whole == images and 0 or #images do
-    local image = images[index]
-    for round = 0, FILL_ROUNDS do
-      image = image:count() < image.size and image:isnan():where(core.image_blur(image, 0.7 * 2 ^ round), image)
-        or image
-    end
-    whole[index] = image
+    whole[index] = require("biot.private.image.spectral").filled(images[index])
   end
   return whole
 end
