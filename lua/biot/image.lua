@@ -19,6 +19,17 @@ function image.pixels(shape)
   return pixels:set(":", ":", 1, array.range(shape[2])):set(":", ":", 2, array.range(shape[1]):reshape(-1, 1))
 end
 
+---The x of each column and the y of each row, which runs up the picture, for pixels of a size.
+---@param shape integer[] { rows, cols }
+---@param size number|string
+---@return { x: biot.Array, y: biot.Array }
+function image.axes(shape, size)
+  size = schema.arguments("biot.image.axes", { size = size }, { { "size", unit = "m", positive = true } }).size
+  local x, y = array.range(shape[2]) * size, array.range(shape[1], 1, -1) * size
+  x.units, y.units = "m", "m"
+  return { x = x, y = y }
+end
+
 ---Bilinear values between pixels. Pixels without data are left out; where they weigh more than half,
 ---and outside the image, the value is NaN.
 ---@param values biot.ArrayLike rows x cols

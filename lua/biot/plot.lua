@@ -72,7 +72,7 @@ function plot.scattered(options)
     "scattered",
     options,
     schema.combine(fields.OPTIONS, { { "points", type = "array", unit = "m" } }),
-    require("biot.private.plot.scattered")
+    (require("biot.private.plot.scattered"))
   )
 end
 

@@ -139,9 +139,12 @@ function roughness.sand_grain(options)
   })
   local shape = given.shape
   local sparse = given.correlation == "laveau" and 151.71 * shape ^ -1.1379 or 255.5 * shape ^ -1.454
-  return (given.height * shape
-    :le(7.842)
-    :where(1.583e-5 * shape ^ 5.683, shape:lt(28.12):where(1.802 * shape ^ 0.03038, sparse))):slice()
+  local ratio = array.where(
+    shape:le(7.842),
+    1.583e-5 * shape ^ 5.683,
+    array.where(shape:lt(28.12), 1.802 * shape ^ 0.03038, sparse)
+  )
+  return (given.height * ratio):slice()
 end
 
 return roughness

@@ -44,28 +44,18 @@ local parameters = {
 local function place(campaign, read)
   local slope, flags = read.flags:apply(read.step.slope), read.flags
   if not campaign.surface then
-    local size = campaign.pixel_size
-    local on = size
-      and {
-        x = biot.units.from(array.range(slope.shape[2]) * size, "m"),
-        y = biot.units.from(array.range(#slope, 1, -1) * size, "m"),
-      }
+    local on = campaign.pixel_size and biot.image.axes(slope.shape, campaign.pixel_size)
     return { slope = slope, walls = read.temperature, flags = flags, on = on, mean = array.mean }
   end
   local surface = biot.surface.new(campaign.surface, campaign.obstacles)
   local view =
     infrared.view(surface, campaign.markers, { lens = campaign.lens, shape = slope.shape, mask = flags.codes })
-  local function mean(values)
+  local points = { slope = view:sample(slope), walls = view:sample(read.temperature), flags = view.flags }
+  points.on, points.surface = surface:flatten(), surface
+  function points.mean(values)
     return surface:average(values)
   end
-  return {
-    slope = view:sample(slope),
-    walls = view:sample(read.temperature),
-    flags = view.flags,
-    on = surface:flatten(),
-    mean = mean,
-    surface = surface,
-  }
+  return points
 end
 
 local function reduce(campaign, points, loss, s_q)
@@ -124,7 +114,7 @@ local function run(campaign, out)
   local s_q = points.slope / points.mean(points.slope)
   points.flags:mark(s_q:gt(0.05):logical_not(), "not heated")
   if points.flags:count("not heated") > points.flags:count() / 100 then
-    biot.warn("part of the picture is not heated, which makes the scale and h too high elsewhere; give a `mask`")
+    biot.fail("part of the picture is not heated, which would make the scale too high elsewhere; give a `mask`")
   end
   local budgets = reduce(campaign, points, read.loss, s_q)
   local h, t_ad = budgets.h.value, budgets.t_ad.value

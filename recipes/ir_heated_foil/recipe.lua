@@ -112,11 +112,7 @@ local function run(campaign, out)
     }
   end
   local budget = biot.uncertainty.propagate({ model = h_of, inputs = inputs, method = u.method, trials = u.trials })
-  local h, size = budget.value, campaign.pixel_size
-  local axes = {
-    x = biot.units.from(array.range(shape[2]) * size, "m"),
-    y = biot.units.from(array.range(shape[1], 1, -1) * size, "m"),
-  }
+  local h, axes = budget.value, biot.image.axes(shape, campaign.pixel_size)
   local function show(name, value, units, label, section)
     out:map({ name = name, value = value, units = units, label = label, section = section, on = axes })
   end

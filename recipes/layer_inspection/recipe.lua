@@ -129,7 +129,7 @@ local function run(campaign, out)
   out:figure({ name = "contrast", figure = contrast, caption = ("Over a sound place, after %g s."):format(time[-1]) })
   local order = gaps:argsort()
   local law =
-    { x = 1e6 * gaps[order], y = curves[order]:take({ 1, -1 }, 2), x_label = "Gap [µm]", label = "Ratio of rises" }
+    { x = 1e6 * gaps[order], y = curves[order]:take({ 1, #time }, 2), x_label = "Gap [µm]", label = "Ratio of rises" }
   law.names = { ("%g s"):format(time[1]), ("%g s"):format(time[-1]) }
   out:figure({ name = "plate", figure = plot.lines(law), section = "checks", caption = "The calibration plate." })
   out:flags("flags", flags)

@@ -1,13 +1,23 @@
 -- A stylus profile or a height map gives the figures of roughness; a map also gives the sand-grain size for a flow.
 local array, plot, roughness = biot.array, biot.plot, biot.roughness
 
-local function check_profile(profile)
-  local even = array.linspace(profile.x[1], profile.x[-1], #profile.x)
-  local off = (profile.x - even):abs() / (even[2] - even[1])
+local function read_profile(campaign)
+  local source = biot.io.table(campaign.profile)
+  local function lengths(column)
+    local values = source:column(column)
+    if values.units ~= "m" and (values.units or not campaign.unit) then
+      biot.fail(("%s: column %s states no length's unit; give `unit`"):format(source.path, column))
+    end
+    return values.units and values or biot.units.from(values, campaign.unit):to("m")
+  end
+  local x, z = lengths(campaign.x), lengths(campaign.z)
+  local even = array.linspace(x[1], x[-1], #x)
   -- Instruments round their positions, sometimes to most of a step.
-  return not (off:max() < 1 and off:min() >= 0)
-      and ("%s: the positions do not rise evenly; see line %d"):format(profile.file, profile.lines[off:abs():argmax()])
-    or nil
+  local uneven = (x - even):abs():lt(even[2] - even[1]):logical_not()
+  if uneven:any() then
+    biot.fail(("%s: line %d: the positions do not rise evenly"):format(source.path, source.lines[uneven:argmax()]))
+  end
+  return z, even
 end
 
 local function check_map(map, campaign)
@@ -21,7 +31,10 @@ end
 
 -- stylua: ignore
 local parameters = {
-  { "profile", optional = true, suggested = true, check = check_profile, columns = { { "x", unit = "m" }, { "z", unit = "m" } }, help = "along a line" },
+  { "profile", type = "file", optional = true, suggested = true, example = "profile.csv", help = "a table along a line" },
+  { "x", type = "column", default = 1, help = "its column of positions" },
+  { "z", type = "column", default = 2, help = "and of heights" },
+  { "unit", type = "unit", optional = true, example = "um", help = "of those that state none" },
   { "map", type = "sequence", optional = true, check = check_map, example = { file = "scan.tif", unit = "um" }, help = "or else of an area" },
   { "spacing", unit = "m", range = { 1e-10, 0.01 }, optional = true, example = "1 um", help = "of the map's pixels" },
   { "range", type = "interval", unit = "m", optional = true, example = { "0.5 mm", "4.5 mm" }, help = "the part of x to use" },
@@ -30,14 +43,18 @@ local parameters = {
   { "filtered", type = "boolean", default = false, help = "the instrument has done that already" },
   { "sampling_length", unit = "m", positive = true, optional = true, example = "0.8 mm", help = "the cutoff unless given" },
   { "direction", unit = "deg", default = 0, help = "of the flow over the map, from +u toward +v" },
+  { "height", unit = "m", positive = true, optional = true, example = "40 um", help = "of its elements; Rz unless given" },
   { "correlation", choices = { "continuous", "laveau" }, default = "continuous", help = "for the sand grain of sparse roughness" },
 }
 
 local function heights_of(campaign)
-  local profile = campaign.profile or campaign.map or biot.fail("give a `profile` or a `map`")
-  local heights = profile.z or campaign.map:frame(1)
-  local x = profile.x and array.linspace(profile.x[1], profile.x[-1], #profile.x)
-    or (array.range(heights.shape[2]) - 1) * campaign.spacing
+  local heights, x
+  if campaign.profile then
+    heights, x = read_profile(campaign)
+  else
+    heights = (campaign.map or biot.fail("give a `profile` or a `map`")):frame(1)
+    x = (array.range(heights.shape[2]) - 1) * campaign.spacing
+  end
   local used = campaign.range and x:ge(campaign.range[1]):logical_and(x:le(campaign.range[2])):find() or array.range(#x)
   if #used < 2 then
     biot.fail(("`range` lies outside the heights, which run from %g to %g mm"):format(1e3 * x[1], 1e3 * x[-1]))
@@ -53,7 +70,7 @@ local function show_shape(campaign, heights, spacing, rz, out)
     direction = array.concatenate({ { campaign.direction }, directions }),
   })
   local function grain(correlation)
-    return roughness.sand_grain({ shape = shapes, height = rz, correlation = correlation })
+    return roughness.sand_grain({ shape = shapes, height = campaign.height or rz, correlation = correlation })
   end
   local sizes = grain(campaign.correlation)
   if shapes[1] > 28.12 then

@@ -21,8 +21,13 @@ return function(folder)
   local cones = HEIGHT * (1 - (x % PITCH - PITCH / 2):hypot(y % PITCH - PITCH / 2) / RADIUS):maximum(0)
   biot.io.write(folder .. "/scan.tif", 1e6 * (cones + 0.02 * x - 0.01 * y))
   local frontal, wetted = RADIUS * HEIGHT, math.pi * RADIUS * math.sqrt(RADIUS ^ 2 + HEIGHT ^ 2) / 2
-  local campaign =
-    { title = "Simulated cones", map = { file = "scan.tif", unit = "um" }, spacing = SPACING, direction = 30 }
+  local campaign = {
+    title = "Simulated cones",
+    map = { file = "scan.tif", unit = "um" },
+    spacing = SPACING,
+    direction = 30,
+    height = HEIGHT,
+  }
   return {
     campaign = campaign,
     truth = { shape = PITCH ^ 2 / frontal * (frontal / wetted) ^ -1.6 },

@@ -70,7 +70,7 @@ function deblur.richardson_lucy(given)
     if given.accelerate then
       note(ahead, estimate)
     end
-    if given.blind and iteration > 1 then
+    if given.blind and iteration > 1 and observed:any() then
       kernel = kernel
         * core.filter_by_tap(ahead, ratio, kernel)
         / (core.filter_by_tap(ahead, weights, kernel) + TINY * level)
