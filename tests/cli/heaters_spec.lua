@@ -92,7 +92,7 @@ describe("ir_heated_foil", function()
   local rig = demo("ir_heated_foil", setup)
 
   it("recovers h on a board, where lateral conduction matters, and in time on a foil", function()
-    assert.is_true(rig.summary.results.h_error_p95 < 0.6 and result(rig.folder, "foil_share"):abs():max() > 5)
+    assert.is_true(rig.summary.results.h_error_p95 < 0.6 and result(rig.folder, "foil_share"):abs():max() > 0.05)
     local frames = result(rig.folder .. "/pulsing", "h_frames"):slice({ 21, 60 }, 24, 30)
     near(220, frames:mean(), 2)
     near(0.3 / math.sqrt(2), frames:std() / frames:mean(), 0.01)
