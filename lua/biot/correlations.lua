@@ -7,6 +7,7 @@ local schema = require("biot.private.schema")
 local correlations = {}
 
 local RANGES = { reynolds = { 1e5, 1e7, name = "Re" }, prandtl = { 0.5, 1, name = "Pr" } }
+local DUCT = { 1e4, 1e6, name = "Re" }
 local PLATE = { { "reynolds", type = "array", range = { 0, 1e12 } }, { "prandtl", type = "array", positive = true } }
 
 local function plate_stanton(given)
@@ -72,6 +73,125 @@ function correlations.flat_plate_flux(options)
   local flux = plate_stanton(given) * given.reynolds * given.prandtl * given.conductivity / given.x * sum
   flux.units = "W/m2"
   return flux:slice()
+end
+
+local function checked(name, values, field, range)
+  values = schema.arguments(
+    "biot.correlations." .. name,
+    { [field] = values },
+    { { field, type = "array", positive = true } }
+  )[field]
+  check_validity("biot.correlations." .. name, values, range)
+  return values
+end
+
+---The local Nusselt number of a turbulent flat plate (van Duikeren, eq. 5.2 to 5.4): 0.0296 Re^0.8 Pr^(1/3), or 0.0308 for
+---uniform flux, times (1 - (x0 / x)^0.9)^(-1/9). The ranges are those of `flat_plate_stanton`.
+---@param options { reynolds: biot.ArrayLike, prandtl: biot.ArrayLike, unheated: biot.ArrayLike?, uniform: ("temperature"|"flux")? }
+---@return biot.Array|number
+function correlations.flat_plate_nusselt(options)
+  local given = schema.arguments(
+    "biot.correlations.flat_plate_nusselt",
+    options,
+    schema.combine(PLATE, {
+      { "unheated", type = "array", default = 0 },
+      { "uniform", choices = { "temperature", "flux" }, default = "temperature" },
+    })
+  )
+  local nusselt = plate_stanton(given)
+    * given.reynolds
+    * given.prandtl ^ (0.4 + 1 / 3)
+    * (given.uniform == "flux" and 0.0308 or 0.0296)
+    / 0.0287
+  return array.where(given.unheated:lt(1), nusselt * (1 - given.unheated ^ 0.9) ^ (-1 / 9), 0 / 0)
+end
+
+---The shear on that plate over rho c^2 (van Duikeren, eq. 3.16, which halves it): 0.0296 Re^-0.2, for Re from 1e5 to 1e7.
+---@param reynolds biot.ArrayLike
+---@return biot.Array|number
+function correlations.flat_plate_shear(reynolds)
+  return (0.0296 * checked("flat_plate_shear", reynolds, "reynolds", RANGES.reynolds) ^ -0.2):slice()
+end
+
+---One operating point's turbulent Stanton number over another's (Lazzi Gazzini, 4.4): (Re / Re_other)^-0.2, for Re from 1e5 to 1e7.
+---@param reynolds biot.ArrayLike
+---@param other biot.ArrayLike
+---@return biot.Array|number
+function correlations.stanton_ratio(reynolds, other)
+  return ((checked("stanton_ratio", reynolds, "reynolds", RANGES.reynolds) / checked(
+    "stanton_ratio",
+    other,
+    "other",
+    RANGES.reynolds
+  )) ^ -0.2):slice()
+end
+
+---A hot film's convected over conducted heat (van Duikeren, eq. 3.17 and 3.18): c Re^0.064, with c 0.06 on ceramic or plastic
+---and 0.086 on steel. He extrapolates it, and states no range; it warns outside 10 to 1e4.
+---@param reynolds biot.ArrayLike of the friction velocity and the film's length
+---@param substrate? "ceramic"|"steel"
+---@return biot.Array|number
+function correlations.hot_film_loss(reynolds, substrate)
+  substrate = schema.arguments(
+    "biot.correlations.hot_film_loss",
+    { substrate = substrate },
+    { { "substrate", choices = { "ceramic", "steel" }, default = "ceramic" } }
+  ).substrate
+  return ((substrate == "steel" and 0.086 or 0.06) * checked(
+    "hot_film_loss",
+    reynolds,
+    "reynolds",
+    { 10, 1e4, name = "Re" }
+  ) ^ 0.064):slice()
+end
+
+---The acceleration parameter of the flow into a tip gap (van Duikeren, chapter 5): K = pi / (2 Re). Above 3e-6 the boundary
+---layer relaminarises. It warns outside 100 to 1e7.
+---@param reynolds biot.ArrayLike of the gap's height
+---@return biot.Array|number
+function correlations.gap_acceleration(reynolds)
+  return (math.pi / 2 / checked("gap_acceleration", reynolds, "reynolds", { 100, 1e7, name = "Re" })):slice()
+end
+
+---A smooth duct's Nusselt number, after Dittus and Boelter (Chanteloup, 4.2.5): 0.023 Re^0.8 Pr^0.3, for Re from 1e4 to 1e6
+---and Pr from 0.6 to 160.
+---@param reynolds biot.ArrayLike
+---@param prandtl biot.ArrayLike
+---@return biot.Array|number
+function correlations.duct_nusselt(reynolds, prandtl)
+  return (0.023 * checked("duct_nusselt", reynolds, "reynolds", DUCT) ^ 0.8 * checked(
+    "duct_nusselt",
+    prandtl,
+    "prandtl",
+    { 0.6, 160, name = "Pr" }
+  ) ^ 0.3):slice()
+end
+
+---Its Fanning friction factor (Chanteloup, 4.3): 0.046 Re^-0.2, for Re from 1e4 to 1e6.
+---@param reynolds biot.ArrayLike
+---@return biot.Array|number
+function correlations.duct_friction(reynolds)
+  return (0.046 * checked("duct_friction", reynolds, "reynolds", DUCT) ^ -0.2):slice()
+end
+
+---The equivalent sand-grain size, after van Rij. Above a shape parameter of 28.12, "continuous" is 255.5 L^-1.454, which
+---joins the branch before it but is unconfirmed against his paper; "laveau" is 151.71 L^-1.1379, which jumps by 70 %.
+---@param options { shape: biot.ArrayLike, height: biot.ArrayLike|string, correlation: ("continuous"|"laveau")? } the height is usually Rz
+---@return biot.Array|number
+function correlations.sand_grain(options)
+  local given = schema.arguments("biot.correlations.sand_grain", options, {
+    { "shape", type = "array", positive = true },
+    { "height", type = "array", unit = "m" },
+    { "correlation", choices = { "continuous", "laveau" }, default = "continuous" },
+  })
+  local shape = given.shape
+  local sparse = given.correlation == "laveau" and 151.71 * shape ^ -1.1379 or 255.5 * shape ^ -1.454
+  local ratio = array.where(
+    shape:le(7.842),
+    1.583e-5 * shape ^ 5.683,
+    array.where(shape:lt(28.12), 1.802 * shape ^ 0.03038, sparse)
+  )
+  return (given.height * ratio):slice()
 end
 
 return correlations

@@ -4,6 +4,7 @@ local core = require("biot.core")
 ---@class biot
 ---@field array biot.array
 ---@field camera biot.camera
+---@field casing biot.casing
 ---@field correlations biot.correlations
 ---@field curve biot.curve
 ---@field duhamel biot.duhamel
@@ -12,17 +13,20 @@ local core = require("biot.core")
 ---@field gas biot.gas
 ---@field gauge biot.gauge
 ---@field heater biot.heater
+---@field hot_film biot.hot_film
 ---@field image biot.image
 ---@field infrared biot.infrared
 ---@field inspection biot.inspection
 ---@field io biot.io
 ---@field mesh biot.mesh
 ---@field plot biot.plot
+---@field probe biot.probe
 ---@field radiometry biot.radiometry
 ---@field random fun(seed?: integer): biot.Random
 ---@field recipe fun(definition: biot.Recipe): biot.Recipe
 ---@field regress biot.regress
 ---@field roughness biot.roughness
+---@field signal biot.signal
 ---@field surface biot.surface
 ---@field tlc biot.tlc
 ---@field uncertainty biot.uncertainty
@@ -61,6 +65,7 @@ end
 -- The other modules load on first use, so that the prompt comes at once.
 local lazy = {
   "camera",
+  "casing",
   "correlations",
   "curve",
   "duhamel",
@@ -69,17 +74,20 @@ local lazy = {
   "gas",
   "gauge",
   "heater",
+  "hot_film",
   "image",
   "infrared",
   "inspection",
   "io",
   "mesh",
   "plot",
+  "probe",
   "radiometry",
   "random",
   "recipe",
   "regress",
   "roughness",
+  "signal",
   "surface",
   "tlc",
   "uncertainty",

@@ -127,24 +127,4 @@ function roughness.shape(options)
   return shapes:reshape(given.direction.shape):slice()
 end
 
----The equivalent sand-grain size, after van Rij. Above a shape parameter of 28.12, "continuous" is 255.5 L^-1.454, which
----joins the branch before it but is unconfirmed against his paper; "laveau" is 151.71 L^-1.1379, which jumps by 70 %.
----@param options { shape: biot.ArrayLike, height: biot.ArrayLike|string, correlation: ("continuous"|"laveau")? } the height is usually Rz
----@return biot.Array|number
-function roughness.sand_grain(options)
-  local given = schema.arguments("biot.roughness.sand_grain", options, {
-    { "shape", type = "array", positive = true },
-    { "height", type = "array", unit = "m" },
-    { "correlation", choices = { "continuous", "laveau" }, default = "continuous" },
-  })
-  local shape = given.shape
-  local sparse = given.correlation == "laveau" and 151.71 * shape ^ -1.1379 or 255.5 * shape ^ -1.454
-  local ratio = array.where(
-    shape:le(7.842),
-    1.583e-5 * shape ^ 5.683,
-    array.where(shape:lt(28.12), 1.802 * shape ^ 0.03038, sparse)
-  )
-  return (given.height * ratio):slice()
-end
-
 return roughness

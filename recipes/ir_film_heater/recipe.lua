@@ -96,7 +96,7 @@ local function show_flow(campaign, h, t_ad, points, show, out)
     if table.concat(other.shape, " ") ~= table.concat(h.shape, " ") then
       biot.fail(campaign.compare .. ": its results lie on other pixels or nodes")
     end
-    local expected = (reynolds / biot.io.read(campaign.compare, "reynolds"):mean()) ^ -0.2
+    local expected = biot.correlations.stanton_ratio(reynolds, biot.io.read(campaign.compare, "reynolds"))
     show("stanton_ratio", stanton / other, "1", "St over the other point's")
     out:save({
       name = "stanton_ratio_mean",

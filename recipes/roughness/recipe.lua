@@ -70,7 +70,7 @@ local function show_shape(campaign, heights, spacing, rz, out)
     direction = array.concatenate({ { campaign.direction }, directions }),
   })
   local function grain(correlation)
-    return roughness.sand_grain({ shape = shapes, height = campaign.height or rz, correlation = correlation })
+    return biot.correlations.sand_grain({ shape = shapes, height = campaign.height or rz, correlation = correlation })
   end
   local sizes = grain(campaign.correlation)
   if shapes[1] > 28.12 then

@@ -79,6 +79,27 @@ function cases.richardson_lucy()
   measure.judge("scikit-image / biot: Richardson-Lucy", theirs / own, ">=", 5, ("%.2f s / %.3f s"):format(theirs, own))
 end
 
+function cases.wake_probe()
+  against_reference("wake_probe", 30)
+end
+
+function cases.phase()
+  local function peak(pieces)
+    local code = ([[local averager, turns = biot.signal.phase_averager({ rate = 1e6, periods = 60 }), biot.array.range(50000) / 5000
+      local trigger, values = (360 * turns):sin(), biot.random(1):normal({ 50000, 8 })
+      for _ = 1, %d do averager:add(trigger, values) end assert(averager:result().skipped == 0)]]):format(pieces)
+    return measure.peak_megabytes(program .. " -e " .. measure.quote(code))
+  end
+  local short, long = peak(40), peak(400)
+  measure.judge(
+    "phase average's memory, 20 / 2 million samples",
+    long / short,
+    "<=",
+    1.05,
+    ("%.0f MB / %.0f MB"):format(long, short)
+  )
+end
+
 function cases.thin_film()
   against_reference("thin_film", 4)
 end

@@ -152,9 +152,9 @@ describe("roughness", function()
     )
     near(
       { 1.918, 1.918, 1.994, 1.997 },
-      biot.roughness.sand_grain({ shape = { 7.842, 7.843, 28.119, 28.12 }, height = 1 }),
+      biot.correlations.sand_grain({ shape = { 7.842, 7.843, 28.119, 28.12 }, height = 1 }),
       0.006
     )
-    near(3.405, biot.roughness.sand_grain({ shape = 28.12, height = 1, correlation = "laveau" }), 1e-3)
+    near(3.405, biot.correlations.sand_grain({ shape = 28.12, height = 1, correlation = "laveau" }), 1e-3)
   end)
 end)

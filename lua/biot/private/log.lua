@@ -23,7 +23,7 @@ local LONGEST_GAP = 3
 function log.fields(field)
   -- stylua: ignore
   local fields = schema.combine({
-    { "file", type = "text", example = field[1] .. ".csv", help = "the logger's file" },
+    { "file", type = "text", example = (field[1] or "log") .. ".csv", help = "the logger's file" },
     { "time", type = "column", optional = true, example = "time",
       help = "the title or number of the time column; needed unless its title or unit tells" },
     { "columns", type = "columns", example = { "TC1", "TC2" }, help = "the titles or numbers of the channels" },

@@ -201,9 +201,9 @@ function Output:flags(name, flags, mesh)
   end
 end
 
----A share of an absolute temperature would mean nothing.
+---A share of an absolute temperature or of an angle would mean nothing.
 local function is_relative(result)
-  return result.units ~= "K"
+  return result.units ~= "K" and result.units ~= "deg"
 end
 
 local function tabulate_budget(self, result, budget)
@@ -235,7 +235,7 @@ local function tabulate_budget(self, result, budget)
   self:save({
     name = result.name .. "_median_uncertainty",
     value = together[is_relative(result) and 3 or 2],
-    units = is_relative(result) and "%" or "K",
+    units = is_relative(result) and "%" or result.units,
     label = "Median uncertainty of " .. result.name,
   })
 end
@@ -254,7 +254,7 @@ local function map_budget(self, result, budget, on, shares)
   show(
     "_uncertainty",
     relative and 100 * (budget.rss / result.value):abs() or budget.rss,
-    { label = "Uncertainty of " .. result.name, units = not relative and "K" or nil },
+    { label = "Uncertainty of " .. result.name, units = not relative and result.units or nil },
     "From all inputs, at 95 %."
   )
   for _, input in ipairs(shares and budget.inputs or {}) do
