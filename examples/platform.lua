@@ -2,9 +2,9 @@
 -- platform in channels along x, and the gas takes heat from its top.
 --
 --     biot demo ir_isothermal -o cascade
---     biot examples/platform.lua solid.csv
+--     biot examples/platform.lua solid.vtk
 --     biot run ir_isothermal cascade/rig/campaign.lua -o corrected \
---       --set 'solid_field={ file = "../../solid.csv", columns = { "T1", "T2", "T3", "T4", "T5" } }'
+--       --set 'solid_field={ file = "../../solid.vtk", columns = { "T1", "T2", "T3", "T4", "T5" } }'
 local array = biot.array
 
 local WATER, WATER_H = { 298, 313, 328, 343, 358 }, 6000
@@ -26,17 +26,15 @@ mesh.boundaries.top = biot.mesh.boundary(mesh, function(centres)
   return centres:slice(":", 3):gt(-1e-9)
 end)
 
-local columns = {}
+local export = { mesh = { points = mesh.points, cells = mesh.boundaries.top } }
 for level, water in ipairs(WATER) do
   local boundaries = { top = { h = 1 / (1 / GAS_H + RESISTANCE), fluid_temperature = GAS } }
   for index = 1, #channels do
     boundaries["hole_" .. index] = { h = WATER_H, fluid_temperature = water }
   end
-  local top = biot.fem.steady({ mesh = mesh, materials = ALUMINIUM, boundaries = boundaries }).boundaries.top
-  for axis, name in ipairs({ "x [m]", "y [m]", "z [m]" }) do
-    columns[name] = mesh.points[top.nodes]:slice(":", axis)
-  end
-  columns[("T%d [K]"):format(level)] = top.temperature
+  local solution = biot.fem.steady({ mesh = mesh, materials = ALUMINIUM, boundaries = boundaries })
+  local top = solution.boundaries.top
+  export["T" .. level] = solution.temperature
   print(
     ("Water at %g K: the top is %.2f to %.2f K, and takes in %.1f W"):format(
       water,
@@ -46,4 +44,4 @@ for level, water in ipairs(WATER) do
     )
   )
 end
-biot.io.write(arg[1] or "solid.csv", columns)
+biot.io.write(arg[1] or "solid.vtk", export)

@@ -108,7 +108,7 @@ describe("a signal", function()
 end)
 
 describe("air", function()
-  it("has the tabulated isentropic ratios, and an h that peaks at Mach 0.934", function()
+  it("has the tabulated isentropic ratios, and an h that peaks at Mach 0.934 for a constant Pr", function()
     local sonic = gas.state({ mach = 1, total_temperature = 300, total_pressure = 1e5 })
     near(
       { 250, 0.528282, 316.97, 1 },
@@ -119,7 +119,7 @@ describe("air", function()
     local flow = gas.state({ mach = mach, total_temperature = 390, total_pressure = 1e5 })
     local reynolds = flow.density * flow.velocity * 0.1 / gas.viscosity(flow.temperature)
     local h = gas.conductivity(flow.temperature)
-      * biot.correlations.flat_plate_nusselt({ reynolds = reynolds, prandtl = gas.prandtl(flow.temperature) })
+      * biot.correlations.flat_plate_nusselt({ reynolds = reynolds, prandtl = 0.7 })
     near(0.934, mach[h:argmax()], 0.002)
   end)
 

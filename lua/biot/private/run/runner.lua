@@ -81,6 +81,10 @@ local function run_rig(recipe, simulate, place, settings)
   local run = prepare(recipe, place .. "/rig/campaign.lua", settings)
   run.campaign_path = "rig/campaign.lua"
   recipe.run(run.campaign.values, run.out)
+  -- The folder has another name once it is whole.
+  for index, warning in ipairs(run.warnings) do
+    run.warnings[index] = warning:gsub(place:gsub("%p", "%%%0") .. "/", "")
+  end
   run.failure = compare(run.out, rig)
   return run, rig.also or {}
 end
