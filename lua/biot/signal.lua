@@ -14,6 +14,8 @@ local warnings = require("biot.private.warnings")
 ---@field response_fields biot.Parameter[] of a sensor, as `compensate` takes them
 local signal = {}
 
+-- Of the variance that is locked to the shaft.
+local LEAST_PERIODIC = 0.2
 local VALUES, RATE = { "values", type = "array" }, { "rate", unit = "Hz", positive = true }
 local TRIGGER = { RATE, { "level", optional = true }, { "falling", type = "boolean", default = false } }
 local PHASES = schema.combine(TRIGGER, {
@@ -100,15 +102,18 @@ function signal.average_log(log, options)
   if type(step) ~= "number" or values:count() == 0 then
     errors.fail("%s: it needs evenly spaced samples, and a sound sensor", log.file)
   end
-  return errors.about(log.file, signal.phase_average, {
-    trigger = (log.channel(trigger.column, "V")),
-    values = values,
-    rate = 1 / step,
-    periods = trigger.periods,
-    bins = trigger.bins,
-    level = trigger.level,
-    falling = trigger.falling,
-  })
+  local given =
+    { trigger = (log.channel(trigger.column, "V")), values = values, rate = 1 / step, level = trigger.level }
+  given.falling, given.periods, given.bins = trigger.falling, trigger.periods, trigger.bins
+  local found = errors.about(log.file, signal.phase_average, given)
+  given.periods, given.bins = 1, trigger.periods * trigger.bins
+  local turn = signal.phase_average(given)
+  local noise = (turn.deviation ^ 2):mean() / turn.count
+  local locked = turn.mean:var(1):mean() - noise
+  if locked > noise and found.mean:var(1):mean() < LEAST_PERIODIC * locked then
+    warnings.add("%s: little of the signal repeats %d times per revolution; check `periods`", log.file, trigger.periods)
+  end
+  return found
 end
 
 ---Each channel with its frequencies scaled by a complex gain. Unless it is periodic, it is mirrored about its ends.

@@ -245,7 +245,7 @@ local function from_mesh(self, given)
     values.units = given.values.units
   end
   local found = source:nearest(self.points, values)
-  return found.values, found.distance:le(given.reach or math.sqrt(2 * source.areas:median()) / 2)
+  return found.values, found.distance:le(given.reach or math.sqrt(2 * source.areas[source.areas:gt(0)]:median()) / 2)
 end
 
 local function from_points(self, given)

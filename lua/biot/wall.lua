@@ -16,6 +16,8 @@ local text = require("biot.private.text")
 local wall = {}
 
 local BATCH_VALUES = 3e6
+-- As a share of the change over the whole test.
+local MOST_EARLY_CHANGE = 0.02
 
 -- stylua: ignore
 wall.layer_fields = {
@@ -160,6 +162,11 @@ local function mean_of_film(given)
     errors.fail("it needs constant properties, and a frame after the start between each two `edges`")
   end
   local initial, shape = frames:mean(1, before), { #ends - 1, text.unpack(frames.shape) }
+  local early, whole =
+    (frames:frame(before) - frames:frame(1)):mean(), (frames:frame(ends[#ends]) - initial):abs():mean()
+  if math.abs(early) > MOST_EARLY_CHANGE * whole then
+    errors.fail("the wall changes by %.2g K before `start`, when it should be at rest; give an earlier one", early)
+  end
   local run = recursion.start(solid, {
     first = initial,
     shortest = array.min(steps),

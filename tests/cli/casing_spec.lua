@@ -32,6 +32,11 @@ describe("casing_unsteady", function()
     near(0.8 / 1.1, biot.io.read(rig.folder .. "/results.h5", "area_ratio"), 0.002)
   end)
 
+  it("doubts a wrong number of blades", function()
+    assert.same({}, rig.summary.warnings)
+    contains(rig.rerun("--set", "trigger.periods=19").err, "pressure.csv", "check `periods`")
+  end)
+
   it("names a dead sensor, and goes on without it", function()
     local done = rig.rerun("--set", "signals.file=" .. rig.altered("pressure.csv", function(bytes)
       return bytes:gsub("\n[%d.]+,", "\n0,")

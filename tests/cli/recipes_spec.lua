@@ -89,7 +89,7 @@ describe("ir_isothermal", function()
   local rig = demo("ir_isothermal", setup)
 
   it("takes the solid's temperature from the platform example, which lowers the flux", function()
-    local path = support.folder() .. "/solid.csv"
+    local path = support.folder() .. "/solid.vtk"
     support.must(support.command("examples/platform.lua", path))
     local done =
       rig.rerun("--set", ('solid_field={ file = "%s", columns = { "T1", "T2", "T3", "T4", "T5" } }'):format(path))
@@ -223,6 +223,7 @@ describe("ir_transient", function()
     rig.refuses("window={ 1, 9 }", "film", "check `start` and `window`")
     rig.refuses("kelvin_per_count=nil", "film.tif", "holds no temperatures")
     rig.refuses("pixel_size=nil", "lateral", "pixel_size")
+    contains(rig.rerun("--set", "start=0.3", "--set", "window=nil").err, "film.tif", "should be at rest")
   end)
 end)
 
