@@ -36,7 +36,11 @@ local function chord_of(rotor)
   return rotor.camber.x:max()
 end
 
-local function unheated_of(rotor)
+---The boundary layer's length before x = 0: the rotor's own, or four axial chords at a stator angle of 78 degrees, in
+---proportion to 1 / cos of that angle.
+---@param rotor table with the checked values of `rotor_fields`
+---@return number
+function casing.unheated_length(rotor)
   return rotor.unheated_length or 4 * chord_of(rotor) * array.cos(78) / array.cos(rotor.stator_angle)
 end
 
@@ -90,8 +94,8 @@ function casing.plate(rotor, point)
     sampling.integral(path, array.stack({ flow.absolute.velocity, flow.density, flow.temperature }, 2))
     / path:reshape(-1, 1)
   ):slice({ 2, -1 }):transpose()
-  local length = unheated_of(rotor) + path:slice({ 2, -1 })
-  return plate_h(means[1], means[2], means[3], length, unheated_of(rotor) / length)
+  local length = casing.unheated_length(rotor) + path:slice({ 2, -1 })
+  return plate_h(means[1], means[2], means[3], length, casing.unheated_length(rotor) / length)
 end
 
 ---@class biot.Leakage
@@ -116,7 +120,13 @@ function casing.leakage(rotor, point)
   local gap, passage =
     flow_of(rotor, point, found.mach, camber + found.angle), flow_of(rotor, point, machs:mean(1), camber)
   local function h_of(flow)
-    return plate_h(flow.absolute.velocity, flow.density, flow.temperature, unheated_of(rotor) + array(point.x), 0)
+    return plate_h(
+      flow.absolute.velocity,
+      flow.density,
+      flow.temperature,
+      casing.unheated_length(rotor) + array(point.x),
+      0
+    )
   end
   -- Rothalpy is conserved, so the relative total temperature holds everywhere.
   local function total(flow)
@@ -258,14 +268,6 @@ function casing.load(path)
     end
     return model.evaluate(coefficients, { prepared(rotor, point) })
   end
-end
-
----The boundary layer's length before x = 0: the rotor's own, or four axial chords at a stator angle of 78 degrees, in
----proportion to 1 / cos of that angle.
----@param rotor table with the checked values of `rotor_fields`
----@return number
-function casing.unheated_length(rotor)
-  return unheated_of(rotor)
 end
 
 return casing

@@ -23,10 +23,6 @@ local PHASES = schema.combine(TRIGGER, {
   { "bins", type = "integer", range = { 2, 1e7 }, optional = true },
 })
 
-local function run(name, options, fields, action)
-  return errors.about("biot.signal." .. name, action, schema.arguments("biot.signal." .. name, options, fields))
-end
-
 ---@class biot.TriggerOptions
 ---@field rate number|string of the samples
 ---@field level? number default: midway between the extremes
@@ -36,7 +32,7 @@ end
 ---@param options biot.TriggerOptions|{ values: biot.ArrayLike }
 ---@return biot.Array
 function signal.triggers(options)
-  return run("triggers", options, schema.combine(TRIGGER, { VALUES }), function(given)
+  return schema.call("biot.signal.triggers", options, schema.combine(TRIGGER, { VALUES }), function(given)
     local sign = given.falling and -1 or 1
     local values = sign * given.values:flatten()
     local times = (phase.edges(values, phase.threshold(values, given.level and sign * given.level)) - 1) / given.rate
@@ -54,15 +50,15 @@ end
 ---@param options biot.PhaseOptions
 ---@return biot.PhaseAverager
 function signal.phase_averager(options)
-  return run("phase_averager", options, PHASES, phase.averager)
+  return schema.call("biot.signal.phase_averager", options, PHASES, phase.averager)
 end
 
 ---The same for a whole record.
 ---@param options biot.PhaseOptions|{ trigger: biot.ArrayLike, values: biot.ArrayLike }
 ---@return biot.PhaseAverage
 function signal.phase_average(options)
-  return run(
-    "phase_average",
+  return schema.call(
+    "biot.signal.phase_average",
     options,
     schema.combine(PHASES, { VALUES, { "trigger", type = "array" } }),
     function(given)
@@ -149,7 +145,7 @@ function signal.filter(options)
     { "above", unit = "Hz", positive = true, optional = true },
     { "order", type = "integer", range = { 1, 16 }, default = 4 },
   }
-  return run("filter", options, schema.combine(FILTER, fields), function(given)
+  return schema.call("biot.signal.filter", options, schema.combine(FILTER, fields), function(given)
     return by_frequency(given, function(frequency)
       return 1
         / (1 + (frequency / given.below) ^ (2 * given.order))
@@ -162,7 +158,7 @@ end
 ---@param options biot.SignalFilterOptions|{ time_constant: number?, natural_frequency: number?, damping: number?, most_gain: number? } no frequency is raised more than that; default 10
 ---@return biot.Array
 function signal.compensate(options)
-  return run("compensate", options, schema.combine(FILTER, signal.response_fields), function(given)
+  return schema.call("biot.signal.compensate", options, schema.combine(FILTER, signal.response_fields), function(given)
     return by_frequency(given, function(frequency)
       local lag, ratio =
         2 * math.pi * given.time_constant * frequency, frequency / (given.natural_frequency or math.huge)
@@ -186,30 +182,35 @@ signal.response_fields = {
 ---@param options { time: biot.ArrayLike, values: biot.ArrayLike, rate: number|string }
 ---@return { time: biot.Array, values: biot.Array }
 function signal.resample(options)
-  return run("resample", options, { { "time", type = "array", unit = "s" }, VALUES, RATE }, function(given)
-    local time, values = given.time, given.values
-    local own = 1 / array.median(sampling.steps(time))
-    if given.rate < 0.99 * own then
-      time = array.range(time[1], time[-1], 1 / own)
-      values = signal.filter({
-        values = array.interpolate({ x = given.time, y = values, at = time, outside = "hold" }),
-        rate = own,
-        below = 0.4 * given.rate,
-        order = 8,
-      })
+  return schema.call(
+    "biot.signal.resample",
+    options,
+    { { "time", type = "array", unit = "s" }, VALUES, RATE },
+    function(given)
+      local time, values = given.time, given.values
+      local own = 1 / array.median(sampling.steps(time))
+      if given.rate < 0.99 * own then
+        time = array.range(time[1], time[-1], 1 / own)
+        values = signal.filter({
+          values = array.interpolate({ x = given.time, y = values, at = time, outside = "hold" }),
+          rate = own,
+          below = 0.4 * given.rate,
+          order = 8,
+        })
+      end
+      local even = array.range(given.time[1], given.time[-1], 1 / given.rate)
+      even.units = "s"
+      return { time = even, values = array.interpolate({ x = time, y = values, at = even, outside = "hold" }) }
     end
-    local even = array.range(given.time[1], given.time[-1], 1 / given.rate)
-    even.units = "s"
-    return { time = even, values = array.interpolate({ x = time, y = values, at = even, outside = "hold" }) }
-  end)
+  )
 end
 
 ---The one-sided power per hertz of one signal, by Welch's method: Hann windows that overlap by half.
 ---@param options { values: biot.ArrayLike, rate: number|string, length: integer? } of a window; default an eighth of the record
 ---@return { frequency: biot.Array, density: biot.Array }
 function signal.spectrum(options)
-  return run(
-    "spectrum",
+  return schema.call(
+    "biot.signal.spectrum",
     options,
     { VALUES, RATE, { "length", type = "integer", range = { 4, 1e9 }, optional = true } },
     function(given)
@@ -252,7 +253,7 @@ function signal.snapshot(options)
     { "angle", unit = "deg" },
     { "pitch", unit = "deg", positive = true },
   }
-  return run("snapshot", options, fields, function(given)
+  return schema.call("biot.signal.snapshot", options, fields, function(given)
     if given.averages.rank < 2 or #given.averages ~= #given.stator_angles then
       errors.fail("it needs one phase average for each of the %d stator angles", #given.stator_angles)
     end

@@ -109,7 +109,7 @@ end
 ---@return biot.Array # shaped like `temperature`
 function wall.flux(options)
   local fields = schema.combine(HISTORY, { SPACING, { "temperature", type = "array", unit = "K" } })
-  return errors.about("biot.wall.flux", find_flux, schema.arguments("biot.wall.flux", options, fields))
+  return schema.call("biot.wall.flux", options, fields, find_flux)
 end
 
 local function find_temperature(given)
@@ -144,11 +144,7 @@ end
 ---@return biot.Array # shaped like `flux`
 function wall.temperature(options)
   local fields = schema.combine(HISTORY, { { "flux", type = "array", unit = "W/m2" } })
-  return errors.about(
-    "biot.wall.temperature",
-    find_temperature,
-    schema.arguments("biot.wall.temperature", options, fields)
-  )
+  return schema.call("biot.wall.temperature", options, fields, find_temperature)
 end
 
 local function mean_of_film(given)

@@ -161,6 +161,16 @@ function schema.arguments(name, given, fields)
   return values
 end
 
+---Checks a function's arguments and does its work, so that errors of either carry its name.
+---@param name string
+---@param given any
+---@param fields biot.Parameter[]
+---@param action fun(given: table): any
+---@return any
+function schema.call(name, given, fields, action)
+  return errors.about(name, action, schema.arguments(name, given, fields))
+end
+
 ---One declaration list from several.
 ---@param ... biot.Parameter[]
 ---@return biot.Parameter[]

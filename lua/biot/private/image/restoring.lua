@@ -12,10 +12,6 @@ local image = {}
 
 local VALUES = { "values", type = "array" }
 
-local function run(name, options, fields, action)
-  return errors.about("biot.image." .. name, action, schema.arguments("biot.image." .. name, options, fields))
-end
-
 local function like(values, original)
   values.units = original.units
   return values
@@ -26,8 +22,8 @@ end
 ---@param shift biot.ArrayLike
 ---@return biot.Array
 function image.shift(values, shift)
-  return run(
-    "shift",
+  return schema.call(
+    "biot.image.shift",
     { values = values, shift = shift },
     { VALUES, { "shift", type = "interval", wraps = true, range = { -1e6, 1e6 } } },
     function(given)
@@ -73,7 +69,7 @@ function image.motion_kernel(options)
     { "direction", unit = "deg", default = 0 },
     { "signed", type = "boolean", default = false },
   }
-  return run("motion_kernel", options, fields, function(given)
+  return schema.call("biot.image.motion_kernel", options, fields, function(given)
     local count = 16 * math.ceil(given.length + 0.1)
     local along = ((array.range(count) - 0.5) / count - 0.5) * given.length
     local function spread(places)
@@ -91,18 +87,23 @@ end
 ---@param kernel biot.ArrayLike
 ---@return biot.Array
 function image.convolve(values, kernel)
-  return run("convolve", { values = values, kernel = kernel }, { VALUES, { "kernel", type = "array" } }, function(given)
-    local shape, sides = spectral.check_image(given.values).shape, spectral.check_image(given.kernel).shape
-    local reach = { math.floor(sides[1] / 2), math.floor(sides[2] / 2) }
-    local whole = core.filter_convolve(
-      spectral.mirrored(given.values, reach, { shape[1] + 2 * reach[1], shape[2] + 2 * reach[2] }),
-      given.kernel
-    )
-    return like(
-      whole:slice({ reach[1] + 1, reach[1] + shape[1] }, { reach[2] + 1, reach[2] + shape[2] }):copy(),
-      given.values
-    )
-  end)
+  return schema.call(
+    "biot.image.convolve",
+    { values = values, kernel = kernel },
+    { VALUES, { "kernel", type = "array" } },
+    function(given)
+      local shape, sides = spectral.check_image(given.values).shape, spectral.check_image(given.kernel).shape
+      local reach = { math.floor(sides[1] / 2), math.floor(sides[2] / 2) }
+      local whole = core.filter_convolve(
+        spectral.mirrored(given.values, reach, { shape[1] + 2 * reach[1], shape[2] + 2 * reach[2] }),
+        given.kernel
+      )
+      return like(
+        whole:slice({ reach[1] + 1, reach[1] + shape[1] }, { reach[2] + 1, reach[2] + shape[2] }):copy(),
+        given.values
+      )
+    end
+  )
 end
 
 ---The image, fading at its borders into its periodic blur by a kernel, so that transforms see no edge there.
@@ -129,7 +130,7 @@ end
 ---@param options biot.RichardsonLucyOptions
 ---@return { image: biot.Array, kernel: biot.Array }
 function image.richardson_lucy(options)
-  return run("richardson_lucy", options, {
+  return schema.call("biot.image.richardson_lucy", options, {
     VALUES,
     { "kernel", type = "array" },
     { "iterations", type = "integer", range = { 1, 1e6 } },
@@ -153,8 +154,8 @@ end
 ---@return biot.Array # NaN where no picture has data
 function image.deconvolve(options)
   local exposure = { VALUES, { "kernel", type = "array" }, { "noise", positive = true, optional = true } }
-  return run(
-    "deconvolve",
+  return schema.call(
+    "biot.image.deconvolve",
     options,
     { { "exposures", type = "list", of = { fields = exposure } }, { "smoothing", positive = true, default = 1 } },
     function(given)
@@ -182,7 +183,7 @@ function image.ssim(options)
     { "range", positive = true, optional = true },
     { "window", choices = { "gaussian", "uniform" }, default = "gaussian" },
   }
-  return run("ssim", options, fields, function(given)
+  return schema.call("biot.image.ssim", options, fields, function(given)
     spectral.check_pair(given.first, given.second)
     local x, y, range =
       given.first:astype("f64"), given.second:astype("f64"), given.range or given.first:max() - given.first:min()
@@ -235,8 +236,8 @@ end
 ---@param options { coarse: biot.ArrayLike, fine: biot.ArrayLike, wavelength: number } in pixels, at which each counts half
 ---@return biot.Array
 function image.complement(options)
-  return run(
-    "complement",
+  return schema.call(
+    "biot.image.complement",
     options,
     { { "coarse", type = "array" }, { "fine", type = "array" }, { "wavelength", unit = "px", positive = true } },
     function(given)
