@@ -15,11 +15,11 @@ soname() {
   echo "$name"
 }
 
-linked="gsl libpng libtiff-4 libcrypto libcmark zlib"
+linked="gsl libpng libtiff-4 libcrypto libcmark zlib libdeflate"
 pkg-config --print-errors --exists $linked hdf5 cairo libavformat lua5.4 luajit
 echo "LIBRARY_FLAGS := $(headers $linked hdf5 cairo libavformat) -isystem /usr/include/suitesparse"
 echo "LIBRARIES := $(pkg-config --libs $linked) -ldl -lm"
-for library in avformat avcodec avutil hdf5 cairo gmsh cholmod matio embree3 fftw3; do
+for library in avformat avcodec avutil hdf5 cairo gmsh cholmod matio embree3 fftw3 fftw3f; do
   name=$(soname $library)
   echo "LIBRARY_FLAGS += -DSONAME_$library='\"$name\"'"
 done

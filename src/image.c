@@ -36,6 +36,16 @@ static int fill(lua_State *L) {
   return 0;
 }
 
-const luaL_Reg bind_image_functions[] = {{"image_sample", sample}, {"image_gather", gather},
-                                         {"image_blur", blur},     {"image_dots", dots},
-                                         {"image_fill", fill},     {0}};
+static int spots(lua_State *L) {
+  CALL(biot_image_spots, bind_array(L, 1), bind_from_lua_indices(L, 2), bind_array(L, 3),
+       luaL_checknumber(L, 4));
+  return 0;
+}
+
+const luaL_Reg bind_image_functions[] = {{"image_sample", sample},
+                                         {"image_gather", gather},
+                                         {"image_blur", blur},
+                                         {"image_dots", dots},
+                                         {"image_fill", fill},
+                                         {"image_spots", spots},
+                                         {0}};

@@ -10,6 +10,23 @@ static int png_decode(lua_State *L) {
   return 1;
 }
 
+/* paths... Gives an array or false for each. */
+static int png_read_all(lua_State *L) {
+  const char *paths[16];
+  biot_array *images[BIOT_COUNT(paths)];
+  int count = BIOT_MIN(lua_gettop(L), (int)BIOT_COUNT(paths));
+  luaL_checkstack(L, count + 4, NULL);
+  for (int i = 0; i < count; i++)
+    paths[i] = luaL_checkstring(L, i + 1), images[i] = bind_new_array(L);
+  biot_png_read_all(paths, (size_t)count, images);
+  for (int i = 0; i < count; i++)
+    if (!images[i]->storage) {
+      lua_pushboolean(L, false);
+      lua_replace(L, i - count - 1);
+    }
+  return count;
+}
+
 static int png_encode(lua_State *L) {
   const biot_array *image = bind_array(L, 1);
   CALL(biot_png_encode, image, 0, bind_new_array(L));
@@ -64,7 +81,6 @@ static int tiff_append(lua_State *L) {
 }
 
 const luaL_Reg bind_imagefile_functions[] = {
-    {"png_decode", png_decode},   {"png_encode", png_encode},
-    {"tiff_open", tiff_open},     {"tiff_read", tiff_read},
-    {"tiff_means", tiff_means},   {"tiff_create", tiff_create},
-    {"tiff_append", tiff_append}, {0}};
+    {"png_decode", png_decode},   {"png_read_all", png_read_all}, {"png_encode", png_encode},
+    {"tiff_open", tiff_open},     {"tiff_read", tiff_read},       {"tiff_means", tiff_means},
+    {"tiff_create", tiff_create}, {"tiff_append", tiff_append},   {0}};

@@ -1,6 +1,8 @@
 #include "regress/regress.h"
 #include "bind.h"
 
+#include <math.h>
+
 #include <string.h>
 
 enum { FUNCTION = 1, START, SCALES, RESIDUALS };
@@ -67,10 +69,30 @@ static int minimise(lua_State *L) {
   bind_fail(L, error.message);
 }
 
-static int student(lua_State *L) {
-  lua_pushnumber(L, biot_student(luaL_checknumber(L, 1), luaL_checknumber(L, 2)));
+static int of_freedom(lua_State *L, double (*quantile)(double, double)) {
+  double chance = luaL_checknumber(L, 1);
+  const biot_array *freedom = bind_array(L, 2);
+  biot_array *out = bind_new_array(L);
+  CALL(biot_array_copy, freedom, BIOT_F64, out);
+  double *values = out->data, last = NAN, found = NAN;
+  for (size_t i = 0; i < biot_array_size(out); i++) {
+    found = values[i] == last ? found : quantile(chance, values[i]);
+    last = values[i];
+    values[i] = found;
+  }
   return 1;
 }
 
-const luaL_Reg bind_regress_functions[] = {
-    {"regress_lines", lines}, {"minimise", minimise}, {"student", student}, {0}};
+static int student(lua_State *L) {
+  return of_freedom(L, biot_student);
+}
+
+static int chi_square(lua_State *L) {
+  return of_freedom(L, biot_chi_square);
+}
+
+const luaL_Reg bind_regress_functions[] = {{"regress_lines", lines},
+                                           {"minimise", minimise},
+                                           {"student", student},
+                                           {"chi_square", chi_square},
+                                           {0}};

@@ -193,7 +193,7 @@ function camera.find_target(options)
     { "spacing", unit = "m", positive = true },
   }, function(given)
     local largest = math.max(given.image.shape[1] or 0, given.image.shape[2] or 0, 8) / math.max(given.rows, given.cols)
-    local pixels, most = private("target")(
+    local pixels, most = private("target").grid(
       require("biot.image").find_dots(given.image, { 3, math.max(largest, 4) }),
       given.rows,
       given.cols
@@ -203,6 +203,50 @@ function camera.find_target(options)
     end
     local x, y = array.meshgrid(array.range(0, given.cols - 1), array.range(0, given.rows - 1))
     return { world = array.stack({ x:flatten(), y:flatten() }, 2) * given.spacing, image = pixels }
+  end)
+end
+
+---@class biot.LatticeOptions
+---@field image biot.ArrayLike
+---@field spacing number|string of the dots
+---@field axes biot.ArrayLike the rough pixels of three dots: the origin, and its neighbours along x and along y
+
+---The dots of a target that may be only partly in view, with their x and y. `axes` of the result are those three dots
+---exactly, to follow them through the pictures of a moving target.
+---@param options biot.LatticeOptions
+---@return { world: biot.Array, image: biot.Array, axes: biot.Array }
+function camera.find_lattice(options)
+  return call("find_lattice", options, {
+    { "image", type = "array" },
+    { "spacing", unit = "m", positive = true },
+    { "axes", type = "array", unit = "px" },
+  }, function(given)
+    local steps = table.concat(given.axes.shape, " ") == "3 2" and given.axes:slice({ 2, 3 }) - given.axes[1]
+    if
+      not (
+        steps
+        and space.length(steps):min() > 4
+        and math.abs(space.unit(steps[1]):matmul(space.unit(steps[2]))) < 0.9
+      )
+    then
+      errors.fail("`axes` are three pixels { u, v }: the origin, and its neighbours along x and along y")
+    end
+    local places, pixels = private("target").lattice(
+      require("biot.image").find_dots(given.image, { 3, math.max(0.8 * space.length(steps):min(), 4) }),
+      given.axes
+    )
+    local corners = require("biot.core").nearest(places, { { 0, 0 }, { 1, 0 }, { 0, 1 } }, 1):flatten()
+    return { world = places * given.spacing, image = pixels, axes = pixels[corners] }
+  end)
+end
+
+---A camera that looks through a wall: Soloff's polynomial, cubic in x and y and quadratic in z. It has only `project`, and
+---holds only among its markers.
+---@param options biot.DltOptions
+---@return biot.PolynomialCamera
+function camera.polynomial(options)
+  return call("polynomial", options, { WORLD, IMAGE }, function(given)
+    return private("polynomial")(given.world, given.image)
   end)
 end
 

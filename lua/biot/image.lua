@@ -63,6 +63,22 @@ function image.find_dots(values, diameter)
   return { pixels = found:slice(":", { 1, 2 }), diameters = found:slice(":", 3), contrasts = found:slice(":", 4) }
 end
 
+---A simulated picture of particles: Gaussian spots, as whole pixels collect them.
+---@param options { shape: integer[], pixels: biot.ArrayLike, brightness: biot.ArrayLike, diameter: number } n x 2 centres (u, v); each one's peak; the width in px at which it falls to exp(-2)
+---@return biot.Array
+function image.spots(options)
+  return schema.call("biot.image.spots", options, {
+    { "shape", type = "list", of = { type = "integer", positive = true } },
+    { "pixels", type = "array", unit = "px" },
+    { "brightness", type = "array" },
+    { "diameter", unit = "px", range = { 0.1, 30 } },
+  }, function(given)
+    local picture = array.zeros(given.shape)
+    core.image_spots(picture, given.pixels, array.full(#given.pixels, given.brightness), given.diameter / 4)
+    return picture
+  end)
+end
+
 ---The mask of pixels inside any of some polygons.
 ---@param shape integer[] { rows, cols }
 ---@param polygons biot.ArrayLike[] each n x 2 corners (u, v)

@@ -19,6 +19,7 @@ local core = require("biot.core")
 ---@field inspection biot.inspection
 ---@field io biot.io
 ---@field mesh biot.mesh
+---@field piv biot.piv
 ---@field plot biot.plot
 ---@field probe biot.probe
 ---@field radiometry biot.radiometry
@@ -44,6 +45,31 @@ end
 ---@param message string
 function biot.fail(message)
   core.fail(tostring(message))
+end
+
+---Calls a function, and starts the message of any failure in it with a subject, such as a file's name.
+---@param subject string
+---@param action function
+---@param ... any
+---@return any ...
+function biot.about(subject, action, ...)
+  return require("biot.private.errors").about(tostring(subject), action, ...)
+end
+
+---The keys of a campaign that are among some parameters, to hand on to the function that declares them.
+---@param campaign table
+---@param parameters biot.Parameter[] such as biot.piv.parameters
+---@param more? table further keys, which win
+---@return table
+function biot.options(campaign, parameters, more)
+  local options = {}
+  for _, field in ipairs(parameters) do
+    options[field[1]] = campaign[field[1]]
+  end
+  for key, value in pairs(more or {}) do
+    options[key] = value
+  end
+  return options
 end
 
 ---The number of threads in use, after setting it if a count is given. Results do not depend on it.
@@ -80,6 +106,7 @@ local lazy = {
   "inspection",
   "io",
   "mesh",
+  "piv",
   "plot",
   "probe",
   "radiometry",

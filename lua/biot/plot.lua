@@ -43,6 +43,31 @@ function plot.contours(options)
   return draw("contours", options, schema.combine(fields.OPTIONS, GRID), fields.map, { filled = true, contours = 10 })
 end
 
+---@class biot.VectorPlotOptions: biot.MapOptions
+---@field u biot.ArrayLike rows x cols, along x or to the right
+---@field v biot.ArrayLike along y; without `y`, downward
+---@field values? biot.ArrayLike for the contours; default: the vectors' length
+---@field lines? biot.ArrayLike lines x steps x 2 or 3, drawn in place of the arrows
+
+---Arrows or streamlines over a contour map. Arrows are thinned to fit, and a key gives their scale.
+---@param options biot.VectorPlotOptions
+---@return biot.Figure
+function plot.vectors(options)
+  local declared = { { "u", type = "array" }, { "v", type = "array" }, { "lines", type = "array", optional = true } }
+  for _, field in ipairs(schema.combine(fields.OPTIONS, GRID)) do
+    declared[#declared + 1] = field[1] == "values" and { "values", type = "array", optional = true } or field
+  end
+  return draw("vectors", options, declared, function(given)
+    if given.lines and not (given.lines.rank == 3 and given.lines.shape[3] >= 2) then
+      errors.fail("`lines` must be lines x steps x 2 or 3")
+    elseif not given.values then
+      given.values = core.map("hypot", given.u, given.v)
+      given.values.units = given.u.units
+    end
+    return fields.map(given)
+  end, { filled = true, contours = 10 })
+end
+
 ---@class biot.MeshPlotOptions: biot.FieldOptions
 ---@field mesh biot.Mesh triangles, flattened if need be, with one of the values per point or per cell
 ---@field categories? string[] as for a map

@@ -154,17 +154,6 @@ local function find_start(given, brightness, any_timed)
   return lit and given.video.times[lit] or given.start or 0
 end
 
----The keys of a campaign that are among `biot.tlc.parameters`, ready for `indication_time`.
----@param campaign table
----@return biot.IndicationOptions
-function tlc.options(campaign)
-  local options = {}
-  for _, field in ipairs(tlc.parameters) do
-    options[field[1]] = campaign[field[1]]
-  end
-  return options
-end
-
 ---@class biot.IndicationOptions
 ---@field video biot.Sequence|string
 ---@field hue? number[] the band, in degrees; it may pass through 360

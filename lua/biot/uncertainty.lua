@@ -144,14 +144,7 @@ end
 ---@param freedom biot.ArrayLike the degrees of freedom
 ---@return biot.Array|number
 function uncertainty.coverage_factor(freedom)
-  local left = array(freedom, "f64")
-  local factors = array.full(left.shape, 0 / 0)
-  while left:count() > 0 do
-    local chosen = core.map("eq", left, left:min())
-    factors, left =
-      core.map("where", chosen, core.student(0.95, left:min()), factors), core.map("where", chosen, 0 / 0, left)
-  end
-  return factors:slice()
+  return core.student(0.95, freedom):slice()
 end
 
 return uncertainty

@@ -69,6 +69,10 @@ void biot_set_threads(int count) {
   thread_count = BIOT_MAX(count, 1);
 }
 
+int biot_thread(void) {
+  return omp_get_thread_num();
+}
+
 void biot_set_interrupted(bool interrupted) {
   interruption = interrupted;
 }

@@ -50,6 +50,8 @@ void biot_pool_release(biot_pool *pool);
 
 int biot_threads(void);
 void biot_set_threads(int count);
+/* Inside a parallel loop: which of the threads this is, from 0. */
+int biot_thread(void);
 
 /* Safe in a signal handler. Long loops poll the request and fail with "interrupted". */
 void biot_set_interrupted(bool interrupted);

@@ -29,4 +29,8 @@ biot_status biot_image_dots(const biot_array *image, double smallest, double lar
 /* Sets the pixels of a u8 `mask` whose centres lie inside a polygon of (column, row) corners. */
 biot_status biot_image_fill(const biot_array *mask, const biot_array *corners, biot_error *error);
 
+/* Adds Gaussian spots at n x 2 (column, row) centres, as whole pixels would collect them. */
+biot_status biot_image_spots(const biot_array *image, const biot_array *centres,
+                             const biot_array *peaks, double sigma, biot_error *error);
+
 #endif

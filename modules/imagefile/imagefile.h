@@ -7,6 +7,9 @@
 /* Grey or RGB, u8 or u16, as stored: palettes are looked up, gamma and transparency ignored. */
 biot_status biot_png_decode(const void *bytes, size_t size, biot_array *out, biot_error *error);
 
+/* Reads and decodes files side by side on all threads. One that fails leaves its array zeroed. */
+void biot_png_read_all(const char *const *paths, size_t count, biot_array *const *out);
+
 /* Encodes u8 or u16 with 1, 3 or 4 channels. A `dpi` of 0 states no resolution. */
 biot_status biot_png_encode(const biot_array *image, double dpi, biot_array *bytes,
                             biot_error *error);

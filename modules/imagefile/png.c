@@ -1,5 +1,6 @@
 #include "file/file.h"
 #include "imagefile/imagefile.h"
+#include "imagefile/plain_png.h"
 
 #include <png.h>
 #include <string.h>
@@ -59,6 +60,8 @@ static biot_status decode(png_structp png, png_infop info, size_t size, biot_arr
 }
 
 biot_status biot_png_decode(const void *bytes, size_t size, biot_array *out, biot_error *error) {
+  if (biot_plain_png(bytes, size, out))
+    return BIOT_OK;
   png_structp png = png_create_read_struct(PNG_LIBPNG_VER_STRING, error, on_error, on_warning);
   png_infop info = png_create_info_struct(png);
   reader from = {bytes, size};
@@ -67,6 +70,17 @@ biot_status biot_png_decode(const void *bytes, size_t size, biot_array *out, bio
       info ? decode(png, info, size, out, error) : BIOT_FAIL(error, "out of memory");
   png_destroy_read_struct(&png, &info, NULL);
   return status;
+}
+
+void biot_png_read_all(const char *const *paths, size_t count, biot_array *const *out) {
+#pragma omp parallel for schedule(dynamic) num_threads(biot_threads())
+  for (size_t i = 0; i < count; i++) {
+    BIOT_ARRAY(bytes);
+    biot_error ignored;
+    if (biot_file_read(paths[i], 0, SIZE_MAX, &bytes, &ignored) != BIOT_OK ||
+        biot_png_decode(bytes.data, bytes.shape[0], out[i], &ignored) != BIOT_OK)
+      biot_array_release(out[i]);
+  }
 }
 
 static void write_bytes(png_structp png, png_bytep bytes, size_t size) {

@@ -104,6 +104,15 @@ biot_status biot_regress_lines(const biot_array *x, const biot_array *y, const b
   return biot_check_interrupt(error);
 }
 
+double biot_chi_square(double chance, double freedom) {
+  /* GSL's iteration fails for many degrees of freedom, where Wilson and Hilferty's cube is exact to
+   * 1e-6. */
+  if (freedom > 1000)
+    return freedom *
+           pow(1 - 2 / (9 * freedom) + gsl_cdf_ugaussian_Pinv(chance) * sqrt(2 / (9 * freedom)), 3);
+  return freedom > 0 ? gsl_cdf_chisq_Pinv(chance, freedom) : NAN;
+}
+
 double biot_student(double confidence, double freedom) {
   return freedom > 0 ? gsl_cdf_tdist_Pinv((1 + confidence) / 2, fmin(freedom, 1e9)) : NAN;
 }

@@ -37,4 +37,7 @@ biot_status biot_regress_minimise(const biot_model *model, double *parameters, d
 /* Student's t that is exceeded, to either side, with the chance 1 - confidence. */
 double biot_student(double confidence, double freedom);
 
+/* The value that chi-square stays below with this chance. */
+double biot_chi_square(double chance, double freedom);
+
 #endif

@@ -63,7 +63,8 @@ local parameters = {
 }
 
 local function time_pixels(campaign)
-  local timing, video, wall = biot.tlc.indication_time(biot.tlc.options(campaign)), campaign.video, campaign.wall
+  local timing, video, wall =
+    biot.tlc.indication_time(biot.options(campaign, biot.tlc.parameters)), campaign.video, campaign.wall
   if timing.flags:count() == 0 then
     biot.fail(video.path .. ": the film shows no colour play: no pixel indicates; check `hue` and the lighting")
   elseif not (campaign.led or campaign.start) then

@@ -257,7 +257,7 @@ function fit.suspect(camera, refit, world, image, parameters)
   end
   local explained = (camera.residuals ^ 2):sum() - best.misfit
   -- With few markers the others' scatter is itself uncertain, and the test must be stricter.
-  local sigmas = math.max(SUSPECT_SIGMAS, core.student(0.999, math.max(freedom, 1)))
+  local sigmas = math.max(SUSPECT_SIGMAS, core.student(0.999, math.max(freedom, 1)):get())
   if best.index and best.miss > SUSPECT_PIXELS and explained > sigmas ^ 2 * best.misfit / freedom then
     return best.index, best.miss
   end

@@ -3,6 +3,8 @@ local array = require("biot.array")
 local core = require("biot.core")
 local space = require("biot.private.space")
 
+local target = {}
+
 local STEPS = { { 1, 0 }, { -1, 0 }, { 0, 1 }, { 0, -1 } }
 
 local function basis_at(dots, seed)
@@ -17,8 +19,9 @@ local function basis_at(dots, seed)
 end
 
 ---Each dot that can be reached, with its place in the lattice.
-local function walk(dots, sizes, seed)
-  local queue, taken = { { dot = seed, i = 0, j = 0, basis = basis_at(dots, seed) } }, { [seed] = true, ["0 0"] = true }
+local function walk(dots, sizes, seed, start)
+  local queue, taken =
+    { { dot = seed, i = 0, j = 0, basis = start or basis_at(dots, seed) } }, { [seed] = true, ["0 0"] = true }
   for _, from in ipairs(queue[1].basis and queue or {}) do
     for _, step in ipairs(STEPS) do
       local axis, key = step[1] ~= 0 and 1 or 2, ("%d %d"):format(from.i + step[1], from.j + step[2])
@@ -70,7 +73,7 @@ end
 ---@param cols integer
 ---@return biot.Array? pixels row by row
 ---@return integer most the dots in the largest lattice
-return function(found, rows, cols)
+function target.grid(found, rows, cols)
   local dots, most = found.pixels, 0
   local seeds = #dots >= 4 and space.length(dots - dots:median(1)):argsort() or {}
   for place = 1, math.min(#seeds, 20) do
@@ -83,3 +86,33 @@ return function(found, rows, cols)
   end
   return nil, most
 end
+
+---The part of a lattice that is in view.
+---@param found biot.Dots
+---@param axes biot.Array rough pixels of the origin, and of the next dot along x and along y
+---@return biot.Array places n x 2, in steps from the origin
+---@return biot.Array pixels
+function target.lattice(found, axes)
+  local dots, picked = found.pixels, {}
+  local reach = 0.3 * math.min(space.length(axes[2] - axes[1]), space.length(axes[3] - axes[1]))
+  for index = 1, 3 do
+    local misses = space.length(dots - axes[index])
+    picked[index] = misses:min() < reach and misses:argmin()
+      or require("biot.private.errors").fail(
+        "no dot lies within %.0f px of (%.0f, %.0f); check `axes`",
+        reach,
+        axes[index][1],
+        axes[index][2]
+      )
+  end
+  local origin, rows = dots[picked[1]], {}
+  for index, each in
+    ipairs(walk(dots, found.diameters, picked[1], { dots[picked[2]] - origin, dots[picked[3]] - origin }))
+  do
+    rows[index] = { each.i, each.j, each.dot }
+  end
+  rows = array(rows)
+  return rows:slice(":", { 1, 2 }), dots[rows:slice(":", 3)]
+end
+
+return target

@@ -63,7 +63,7 @@ local function on_grid(data, shape, named)
   end
   found.count = #found.fields[1].values
   for axis = 1, #shape do
-    local length, given = shape[#shape + 1 - axis], named[({ "x", "y", "times" })[axis]]
+    local length, given = shape[#shape + 1 - axis], named[({ "x", "y", named.z and "z" or "times" })[axis]]
     given = given and #given.shape == 1 and given.shape[1] == length and given
     found.axes[axis], found.used[given or false] = given and given.values or array.range(length), true
     local lengths = { length, 1, 1 }

@@ -107,7 +107,9 @@ function numbered.expand(path)
 end
 
 ---The first of the names' numbers that changes, which is their counter.
-local function numbers_of(files)
+---@param files string[]
+---@return biot.Array?
+function numbered.counters(files)
   local names = in_order(files, true) or in_order(files, false)
   for place = 1, names and #names[1].numbers or 0 do
     local numbers = array(text.map(names, function(name, index)
@@ -117,6 +119,14 @@ local function numbers_of(files)
       return (numbers % 1):eq(0):all() and numbers or nil
     end
   end
+end
+
+---Whether two files differ only in their numbers.
+---@param one string
+---@param other string
+---@return boolean
+function numbered.same_series(one, other)
+  return paths.split(one) == paths.split(other) and take_apart(one).form == take_apart(other).form
 end
 
 local function join_times(parts)
@@ -131,7 +141,7 @@ end
 
 ---Where each file stands among the frames that were recorded, judged by the gaps in their numbers.
 local function find_places(files, name)
-  local numbers = #files > 2 and numbers_of(files)
+  local numbers = #files > 2 and numbered.counters(files)
   local step = numbers and numbers:diff():min()
   if not numbers or step < 1 or (numbers:diff() % step):any() or numbers:diff():median() > step and #files > 3 then
     return nil

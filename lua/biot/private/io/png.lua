@@ -2,6 +2,28 @@ local core = require("biot.core")
 
 local png = {}
 
+local MOST_AHEAD, ahead = 16, {}
+
+---Decodes files on all threads, for the `action` that reads them one by one.
+---@param files string[]
+---@param action fun(): any
+---@return any
+function png.read_ahead(files, action)
+  for index, picture in ipairs({
+    core.png_read_all(require("biot.private.text").unpack(files, 1, math.min(#files, MOST_AHEAD))),
+  }) do
+    ahead[files[index]] = picture
+  end
+  local result
+  require("biot.private.errors").or_undo(function()
+    result = action()
+  end, function()
+    ahead = {}
+  end)
+  ahead = {}
+  return result
+end
+
 ---@type biot.private.FrameReader
 function png.frames(path)
   if core.read(path, 0, 200):find("%z%z%z\8acTL") then
@@ -10,7 +32,7 @@ function png.frames(path)
   return {
     count = 1,
     read = function()
-      return core.png_decode(core.read_array(path))
+      return ahead[path] or core.png_decode(core.read_array(path))
     end,
   }
 end

@@ -119,6 +119,21 @@ function Sequence:mean(first, last)
   return mean
 end
 
+---Frames of several recordings at once, so that their files can be decoded side by side.
+---@param wanted { [1]: biot.Sequence, [2]: integer }[]
+---@return biot.Array[]
+function sequence.frames(wanted)
+  local files = {}
+  for _, each in ipairs(wanted) do
+    files[#files + 1] = each[1].format == "PNG" and each[1].files[each[2]] or nil
+  end
+  return require("biot.private.io.png").read_ahead(files, function()
+    return text.map(wanted, function(each)
+      return each[1]:frame(each[2])
+    end)
+  end)
+end
+
 ---The stack of (mean - zero) gain of each recording.
 ---@param recordings biot.Sequence[] of one shape
 ---@param zero biot.ArrayLike

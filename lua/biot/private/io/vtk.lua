@@ -48,6 +48,17 @@ local function write_fields(path, kind, fields)
   end
 end
 
+---Fields u, v and w in m/s are also one vector, which ParaView needs for glyphs and streamlines.
+local function write_velocity(path, fields)
+  local named = {}
+  for _, field in ipairs(fields) do
+    named[field.name] = field.units == "m/s" and field.values:astype("f64") or field.name == "velocity"
+  end
+  if named.u and named.v and not named.velocity then
+    block(path, "VECTORS velocity double", array.stack({ named.u, named.v, named.w or 0 * named.u }, 2))
+  end
+end
+
 ---@type biot.private.Writer
 function vtk.write(path, data)
   local found = require("biot.private.io.geometry").find(data)
@@ -67,6 +78,7 @@ function vtk.write(path, data)
     write_mesh(path, found)
   end
   write_fields(path, "POINT_DATA", found.fields)
+  write_velocity(path, found.fields)
   write_fields(path, "CELL_DATA", found.cell_fields)
 end
 

@@ -186,6 +186,9 @@ function fields.map(given)
   draw_overlays(axes, given, bar, function(level)
     return core.contour_grid(x, y, values, level)
   end, x_units)
+  if given.u then
+    require("biot.private.plot.arrows")(axes, given, x, y)
+  end
   return axes:finish()
 end
 

@@ -180,7 +180,7 @@ end
 ---Stores the flags' codes as a result, counts each reason in the report and in summary.json, and maps them if any is set.
 ---@param name string
 ---@param flags biot.Flags
----@param mesh? biot.Mesh if they are of its nodes
+---@param mesh? biot.Mesh|{ x: biot.Array, y: biot.Array } if they are of its nodes, or lie on these axes
 function Output:flags(name, flags, mesh)
   local rows, counts, meanings = {}, {}, {}
   for code = 0, #flags.reasons do

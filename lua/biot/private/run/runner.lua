@@ -45,7 +45,11 @@ end
 
 ---Returns what is out of tolerance, if anything.
 local function compare(out, rig)
-  local failure
+  local failure, values = nil, {}
+  for _, result in ipairs(out.results) do
+    values[result.name] = result.value
+  end
+  rig.truth = type(rig.truth) == "function" and rig.truth(values) or rig.truth
   for _, name in ipairs(text.keys(rig.truth)) do
     local found = (out.results[name] or errors.fail(
       "the rig knows the truth of '%s', but the recipe saves no such result",
