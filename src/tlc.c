@@ -31,6 +31,7 @@ static biot_tlc_settings read_settings(lua_State *L) {
       .hue_low = bind_number_field(L, SETTINGS, "hue_low", 0),
       .hue_high = bind_number_field(L, SETTINGS, "hue_high", 0),
       .falling = bind_flag_field(L, SETTINGS, "falling"),
+      .earlier_plays = (int)bind_number_field(L, SETTINGS, "play", 1) - 1,
       .min_chroma = bind_number_field(L, SETTINGS, "min_chroma", 0),
       .min_saturation = bind_number_field(L, SETTINGS, "min_saturation", 0),
       .box_row = (size_t)bind_number_field(L, SETTINGS, "box_row", 1) - 1,

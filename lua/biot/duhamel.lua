@@ -139,4 +139,37 @@ function duhamel.wall_temperature(options)
   return { wall_temperature = temperature:slice() }
 end
 
+---@class biot.FilmIndication
+---@field time biot.ArrayLike NaN where it has none
+---@field wall_temperature biot.ArrayLike|string
+---@field initial_temperature biot.ArrayLike|string
+---@field gas_temperature biot.ArrayLike|string with `gas_time`, `gas_position` and `interpolation`, as for `solve_h`
+---@field coolant_temperature? biot.ArrayLike|string likewise, with `coolant_time` and `coolant_position`; default: the initial temperature
+
+---@class biot.Effectiveness
+---@field h biot.Array
+---@field effectiveness biot.Array (Tg - Taw) / (Tg - Tc)
+---@field driving_temperature biot.Array Taw at the time of the first indication
+---@field flags biot.Flags
+---@field sensitivity table<string, table<string, biot.Array>[]> of h and effectiveness: for each indication, the derivatives by its time and its four temperatures
+
+---h and the driving temperature together, from two or more indications at each point: of two crystals, or of two tests.
+---The driving temperature is taken as a fixed mixture of the gas's and the coolant's.
+---@param options { indications: biot.FilmIndication[], effusivity: biot.ArrayLike, position: biot.ArrayLike? }
+---@return biot.Effectiveness
+function duhamel.solve_effectiveness(options)
+  local shared, own =
+    {}, {
+      { "wall_temperature", type = "array", unit = "K", range = TEMPERATURE },
+      { "coolant_temperature", type = "array", unit = "K", range = TEMPERATURE, optional = true },
+      { "coolant_time", type = "array", unit = "s", optional = true },
+      { "coolant_position", type = "array", optional = true },
+    }
+  for _, field in ipairs(COMMON) do
+    table.insert((field[1] == "effusivity" or field[1] == "position") and shared or own, field)
+  end
+  table.insert(shared, { "indications", type = "list", of = { fields = own } })
+  return schema.call("biot.duhamel.solve_effectiveness", options, shared, (require("biot.private.effectiveness")))
+end
+
 return duhamel

@@ -5,6 +5,7 @@ local core = require("biot.core")
 ---@field array biot.array
 ---@field camera biot.camera
 ---@field casing biot.casing
+---@field channel biot.channel
 ---@field correlations biot.correlations
 ---@field curve biot.curve
 ---@field duhamel biot.duhamel
@@ -26,6 +27,7 @@ local core = require("biot.core")
 ---@field random fun(seed?: integer): biot.Random
 ---@field recipe fun(definition: biot.Recipe): biot.Recipe
 ---@field regress biot.regress
+---@field report fun(options: biot.ReportOptions): biot.Results
 ---@field roughness biot.roughness
 ---@field signal biot.signal
 ---@field surface biot.surface
@@ -92,6 +94,7 @@ end
 local lazy = {
   "camera",
   "casing",
+  "channel",
   "correlations",
   "curve",
   "duhamel",
@@ -113,6 +116,7 @@ local lazy = {
   "random",
   "recipe",
   "regress",
+  "report",
   "roughness",
   "signal",
   "surface",

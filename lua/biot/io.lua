@@ -169,6 +169,13 @@ function io.mesh(path, options)
   )
 end
 
+---Opens the result folder of an earlier run, with methods `get` and `has`.
+---@param folder string
+---@return biot.Results
+function io.results(folder)
+  return require("biot.private.run.results").open(folder)
+end
+
 local function write_each(pattern, entry)
   local index, digits = 0, #tostring(entry.shape[1])
   entry.each_frame(function(frame)

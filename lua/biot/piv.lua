@@ -111,6 +111,22 @@ function piv.sheet(options)
   return schema.call("biot.piv.sheet", options, fields, require("biot.private.piv.sheet").new)
 end
 
+---@class biot.Volume
+---@field results table<string, biot.Array> by name: rows x cols for one plane, and planes x rows x cols for several
+---@field names string[]
+---@field flags biot.Flags
+---@field grid table<string, biot.Array> the same with vectors for x, y and z, as biot.io.write takes it for VTK
+---@field streamlines? { lines: biot.Array, points: biot.Array, cells: biot.Array }
+
+---Stacks the statistics of planes, and adds vorticity and streamlines.
+---@param options { planes: biot.PlaneStatistics[], z: number[]? } how far the sheet was traversed for each; rising
+---@return biot.Volume
+function piv.volume(options)
+  local fields =
+    { { "planes", type = "list", of = { type = "any" } }, { "z", type = "numbers", unit = "m", default = 0 } }
+  return schema.call("biot.piv.volume", options, fields, (require("biot.private.piv.volume")))
+end
+
 ---Streaming means and Reynolds stresses, with methods `add` and `result`.
 ---@return biot.Statistics
 function piv.statistics()

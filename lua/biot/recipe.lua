@@ -5,7 +5,7 @@ local text = require("biot.private.text")
 ---One key of a campaign file. Checking, `biot new` and `biot help` all come from it.
 ---@class biot.Parameter
 ---@field [1] string the key
----@field type? string number (default), integer, numbers, interval, boolean, text, file, sequence, mesh, field, log or list
+---@field type? string number (default), integer, numbers, interval, boolean, text, file, sequence, mesh, field, log, results or list
 ---@field help? string
 ---@field unit? string the SI unit; a text such as "5 mm" is converted to it
 ---@field difference? boolean a temperature difference, which takes no offset
@@ -17,6 +17,8 @@ local text = require("biot.private.text")
 ---@field of? biot.Parameter what a list holds
 ---@field default? any
 ---@field optional? boolean may be left out, though it has no default
+---@field unless? string may be left out if that other key is given
+---@field inherits? boolean a list whose items take the keys that they lack from beside it; without the list, those keys are its one item
 ---@field example? any what `biot new` writes
 ---@field suggested? boolean `biot new` writes it although it is optional
 ---@field rare? boolean `biot new` and `biot help` leave it out
@@ -34,7 +36,7 @@ local text = require("biot.private.text")
 -- stylua: ignore
 local TYPES = {
   "number", "integer", "numbers", "interval", "boolean", "text", "choice", "file", "sequence", "log", "table", "list",
-  "group", "mesh", "field", "array", "column", "columns", "unit", "any",
+  "group", "results", "mesh", "field", "array", "column", "columns", "unit", "any",
 }
 
 local DECLARATION = {
@@ -45,7 +47,7 @@ local DECLARATION = {
   { "check", type = "function", optional = true },
 }
 for name in
-  ("difference positive choices fields columns of default optional example suggested rare wraps shares by_column"):gmatch(
+  ("difference positive choices fields columns of default optional example suggested rare wraps shares by_column unless inherits"):gmatch(
     "%S+"
   )
 do
@@ -73,7 +75,9 @@ local function check_declaration(field, key)
   end
   field.fields, field.columns =
     field.fields and flatten(field.fields, key .. "."), field.columns and flatten(field.columns, key .. ".")
-  if field.of then
+  if field.inherits and not (field.of and field.of.fields) then
+    errors.fail("parameter %s: only a list of tables `inherits`", key)
+  elseif field.of then
     check_declaration(field.of, key .. "[]")
   end
 end

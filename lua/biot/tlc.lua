@@ -1,158 +1,19 @@
-local array = require("biot.array")
-local core = require("biot.core")
-local errors = require("biot.private.errors")
 local schema = require("biot.private.schema")
-local sequence = require("biot.private.io.sequence")
-local text = require("biot.private.text")
-local warnings = require("biot.private.warnings")
+local timing = require("biot.private.tlc.timing")
+local views = require("biot.private.tlc.views")
 
 ---Thermochromic liquid crystals.
 ---@class biot.tlc
 ---@field parameters biot.Parameter[] the fields of `indication_time`, for a recipe to declare as its own
-local tlc = {}
-
-local FLAGS =
-  { "never indicated", "indicated too early to time", "lost its colour, or the film ended, while indicating" }
--- The LED's least rise, on a scale of 0 to 1.
-local LEAST_RISE = 0.08
--- Noise alone makes a grey pixel's channels differ by 8 of its standard deviations once in 20 million frames.
-local LEAST_CHROMA, CHROMA_PER_NOISE, NOISE_SAMPLES_ALONG = 0.1, 8, 100
-
-local function check_video(video)
-  if video.times:count() < video.count then
-    return ('%s has no time stamps; write video = { file = "...", rate = "25 Hz" }'):format(video.path)
-  elseif video.count < 2 or video.times:diff():le(0):any() then
-    return ("%s needs at least two frames, with rising times"):format(video.path)
-  end
-end
-
-local function check_led(led, given)
-  if given.start then
-    return "give either `led` or `start`, not both"
-  elseif led.u[2] > given.video.shape[2] or led.v[2] > given.video.shape[1] then
-    return ("the box reaches outside the picture, whose u runs to %d and v to %d"):format(
-      given.video.shape[2],
-      given.video.shape[1]
-    )
-  end
-end
-
-local function check_method(method, given)
-  return method == "hue" and not given.hue and '"hue" needs the key `hue`, a band such as { 90, 150 }' or nil
-end
-
-local function check_hue(hue)
-  if (hue[2] - hue[1]) % 360 == 0 or (hue[2] - hue[1]) % 360 > 180 then
-    return "the band runs upward from its first hue, and must be 0 to 180 degrees wide; for a falling hue set `direction`"
-  elseif hue[1] <= 1 and hue[2] <= 1 then
-    return ("hue is in degrees; did you mean { %s, %s }?"):format(text.number(hue[1] * 360), text.number(hue[2] * 360))
-  end
-end
-
--- stylua: ignore
-tlc.parameters = {
-  { "video", type = "sequence", example = "run.avi", check = check_video, help = "the film of the wall" },
-  { "led", optional = true, check = check_led, help = "a box on the LED that lights at the start of the test", fields = {
-    { "u", type = "interval", unit = "px", range = { 1, 1e6 }, example = { 6, 15 }, help = "its first and last column" },
-    { "v", type = "interval", unit = "px", range = { 1, 1e6 }, example = { 6, 15 }, help = "its first and last row" },
-  } },
-  { "start", unit = "s", optional = true, example = "1.2 s",
-    help = "the film's time at the start of the test, if no LED marks it" },
-  { "method", choices = { "hue", "green_peak" }, default = "hue", check = check_method,
-    help = "time the middle of a band of hue, or the peak of green" },
-  { "hue", type = "interval", unit = "deg", range = { 0, 360 }, wraps = true, optional = true, suggested = true,
-    example = { 90, 150 }, check = check_hue, help = "the band: red is 0, green 120, blue 240" },
-  { "direction", choices = { "rising", "falling" }, default = "rising",
-    help = "how the hue crosses the band; it falls on a wall that cools" },
-  { "min_chroma", unit = "1", range = { 0.002, 1 }, optional = true, example = 0.1,
-    help = "a pixel whose channels never differ by this share of white shows no colour play; 0.1 unless the film is noisy" },
-  { "min_saturation", unit = "1", range = { 0, 1 }, default = 0.2, help = "nor does one that stays greyer" },
-  { "full_scale", positive = true, optional = true, example = 4095,
-    help = "the value of white, if the pictures do not use their type's whole range" },
+---@field view_parameters biot.Parameter[] those, with all else that one camera's film of a transient test needs
+---@field wall_parameters biot.Parameter[] of the wall under the crystals
+---@field uncertainty_parameters biot.Parameter[] of such a test's inputs
+local tlc = {
+  parameters = timing.PARAMETERS,
+  view_parameters = views.PARAMETERS,
+  uncertainty_parameters = views.UNCERTAINTY,
+  wall_parameters = views.WALL,
 }
-
-local function full_scale_of(given)
-  local video = given.video
-  local own = sequence.sources[video].full_scale or ({ u8 = 255, u16 = 65535 })[video.dtype]
-  if not (own or given.full_scale) and video:frame(1):max() > 1.5 then
-    errors.fail("the pictures are %s with values above 1; give their white as `full_scale`", video.dtype)
-  end
-  return given.full_scale or own or 1, own
-end
-
----A channel's noise, from how red minus green changes between the first two frames.
-local function colour_noise(video)
-  local rows = { 1, -1, math.ceil(video.shape[1] / NOISE_SAMPLES_ALONG) }
-  local change = video:frame(1):slice(rows) - video:frame(2):slice(rows)
-  change = change.rank == 3 and (change:slice(":", ":", 1) - change:slice(":", ":", 2)) / 2 or change / math.sqrt(2)
-  return change:abs():quantile(0.75) / 1.15
-end
-
-local function least_chroma(video, full_scale)
-  local measured, noise = errors.try(colour_noise, video)
-  noise = measured and noise / full_scale or 0
-  if CHROMA_PER_NOISE * noise > LEAST_CHROMA then
-    warnings.add(
-      "%s: the film's noise is %.1f %% of white, so `min_chroma` was raised to %.2f",
-      video.path,
-      100 * noise,
-      CHROMA_PER_NOISE * noise
-    )
-    return CHROMA_PER_NOISE * noise
-  end
-  return LEAST_CHROMA
-end
-
-local function stream(given)
-  local video, box = given.video, given.led
-  local full_scale, own_scale = full_scale_of(given)
-  local settings = {
-    green_peak = given.method == "green_peak",
-    falling = given.direction == "falling",
-    min_chroma = given.min_chroma or least_chroma(video, full_scale),
-    min_saturation = given.min_saturation,
-    full_scale = full_scale,
-  }
-  settings.hue_low, settings.hue_high = text.unpack(given.hue or {})
-  if box then
-    settings.box_row, settings.box_col = math.floor(box.v[1] + 0.5), math.floor(box.u[1] + 0.5)
-    settings.box_rows, settings.box_cols =
-      math.floor(box.v[2] + 0.5) - settings.box_row + 1, math.floor(box.u[2] + 0.5) - settings.box_col + 1
-  end
-  local film = full_scale == own_scale and sequence.sources[video].video
-    or function(index)
-      return video:frame(index)
-    end
-  return core.tlc_indication(film, video.times, settings)
-end
-
----The first frame after an abrupt rise that holds. Heater glow and colour play come on slowly.
-local function first_lit(brightness)
-  local sound = brightness:isfinite():find()
-  local levels = brightness[sound]
-  local span = levels:max() - levels:min()
-  for index = 2, #levels do
-    local dark = levels:slice({ math.max(index - 6, 1), index - 1 }):median()
-    local lit = levels[index] - dark >= math.max(LEAST_RISE, span / 4)
-      and levels:slice({ index, math.min(index + 4, #levels) }):median()
-    if lit and lit - dark >= math.max(LEAST_RISE, span / 4) and levels[index] - dark >= (lit - dark) / 2 then
-      return sound[index]
-    end
-  end
-end
-
-local function find_start(given, brightness, any_timed)
-  local lit = given.led and first_lit(brightness)
-  if given.led and not lit then
-    errors.fail(
-      "%sthe LED never comes on: its box stays between %.0f and %.0f %% of white, without an abrupt rise; check `led`, or give `start`",
-      any_timed and "" or "the film shows no colour play, and ",
-      100 * brightness:min(),
-      100 * brightness:max()
-    )
-  end
-  return lit and given.video.times[lit] or given.start or 0
-end
 
 ---@class biot.IndicationOptions
 ---@field video biot.Sequence|string
@@ -161,6 +22,7 @@ end
 ---@field led? { u: integer[], v: integer[] } a box whose first lit frame is time 0
 ---@field start? number|string or else the film's time that is time 0
 ---@field direction? "rising"|"falling" default rising
+---@field play? integer which colour play of a mixture; default 1
 ---@field min_chroma? number default 0.1, or 8 times the noise if that is more
 ---@field min_saturation? number default 0.2
 ---@field full_scale? number the value of white
@@ -176,24 +38,90 @@ end
 ---@param options biot.IndicationOptions
 ---@return biot.Indication
 function tlc.indication_time(options)
-  local given = schema.arguments("biot.tlc.indication_time", options, tlc.parameters)
-  local path = given.video.path
-  local time, codes, brightness = errors.about(path, stream, given)
-  if brightness:count() < #brightness then
-    warnings.add(
-      "%s: skipped %s, the first at %d",
-      path,
-      text.count(#brightness - brightness:count(), "damaged frame"),
-      brightness:isnan():argmax()
-    )
-  end
-  local start = errors.about(path, find_start, given, brightness, time:count() > 0)
-  local flags = require("biot.flags")({})
-  flags.codes, flags.reasons = codes, { text.unpack(FLAGS) }
-  flags:mark(array.le(time, start), FLAGS[2])
-  time = flags:apply(time - start)
-  time.units = "s"
-  return { time = time, flags = flags, start = start, brightness = given.led and brightness }
+  return timing.run(schema.arguments("biot.tlc.indication_time", options, tlc.parameters))
+end
+
+---@class biot.HueCalibrationOptions: biot.IndicationOptions
+---@field time biot.ArrayLike of the log, from the film's start or its LED
+---@field temperature biot.ArrayLike of the surface
+---@field box? { u: integer[], v: integer[] } the pixels next to the thermometer; default all
+
+---@class biot.HueCalibration
+---@field temperature number at which the crystals indicate: the median over the box
+---@field scatter number its standard deviation between pixels
+---@field curve { temperature: biot.Array, hue: biot.Array } the box's hue, wherever it has one
+
+---The crystals' temperature from a film of slow heating, timed just as a test is.
+---@param options biot.HueCalibrationOptions
+---@return biot.HueCalibration
+function tlc.calibrate(options)
+  local fields = schema.combine(tlc.parameters, {
+    { "time", type = "array", unit = "s" },
+    { "temperature", type = "array", unit = "K", range = { 200, 500 } },
+    { "box", fields = views.BOX, optional = true },
+  })
+  return schema.call("biot.tlc.calibrate", options, fields, (require("biot.private.tlc.calibration")))
+end
+
+---When each thermocouple starts to rise: the line through the first two samples of its rise, back to the initial temperature.
+---@param options { time: biot.ArrayLike, temperature: biot.ArrayLike, initial_temperature: number|string } samples, or samples x stations
+---@return biot.Array
+function tlc.onsets(options)
+  return schema.call("biot.tlc.onsets", options, {
+    { "time", type = "array", unit = "s" },
+    { "temperature", type = "array", unit = "K" },
+    { "initial_temperature", unit = "K" },
+  }, require("biot.private.tlc.gas").onsets)
+end
+
+---One camera's film of a transient test, timed and placed, with the method `solve`.
+---@param keys table a campaign's keys of `view_parameters`
+---@return biot.TimedView
+function tlc.view(keys)
+  return views.new(keys)
+end
+
+---Adds a table of views, their gas logs and their hue calibrations to a report's quality checks.
+---@param out biot.Output
+---@param list biot.TimedView[]
+function tlc.show_views(out, list)
+  require("biot.private.tlc.checks")(out, list)
+end
+
+---@class biot.MergeOptions
+---@field views biot.TimedView[] of one wall, with markers in its x and y
+---@field ribs? biot.Ribs[] masked, and the bounds of its modules
+---@field path? biot.Path of the gas; default: along x
+---@field side? { origin: number[], direction: number } if the wall stands upright: where its x runs in the path's plane
+---@field resolution? number|string default: about a pixel
+---@field effectiveness? boolean take the driving temperature as unknown, and find it from two or more indications
+---@field uncertainty? table of `uncertainty_parameters`
+
+---@class biot.MergedWall
+---@field x biot.Array
+---@field y biot.Array
+---@field position biot.Array along the path, len(y) x len(x) like the rest
+---@field module? biot.Array 2.25 is a quarter of the way from the second rib to the third
+---@field h biot.Array
+---@field effectiveness? biot.Array (Tg - Taw) / (Tg - Tc); without a coolant's log, Tc is the initial temperature
+---@field driving_temperature? biot.Array Taw, when the first view indicated
+---@field budgets table<string, biot.Budget> of h, and of the effectiveness
+---@field flags biot.Flags
+---@field mismatch? number the median relative difference between views that overlap
+
+---Views of one wall on a common grid. Where they overlap, each fades out toward the edge of its picture.
+---@param options biot.MergeOptions
+---@return biot.MergedWall
+function tlc.merge(options)
+  return schema.call("biot.tlc.merge", options, {
+    { "views", type = "list", of = { type = "any" } },
+    { "ribs", type = "list", of = { fields = require("biot.channel").rib_parameters }, default = {} },
+    { "path", type = "any", optional = true },
+    { "side", fields = require("biot.channel").side_parameters, optional = true },
+    { "resolution", unit = "m", positive = true, optional = true },
+    { "effectiveness", type = "boolean", default = false },
+    { "uncertainty", fields = views.UNCERTAINTY, default = {} },
+  }, (require("biot.private.tlc.merge")))
 end
 
 return tlc

@@ -27,7 +27,8 @@ typedef struct {
   double hidden_since; /* when its own colour was last seen short of the band's end */
   float first_colour[2];
   int stage;
-  bool vivid; /* since it last came out of the dark */
+  bool vivid;    /* since it last came out of the dark */
+  uint8_t plays; /* that are over */
 } pixel;
 
 typedef struct {
@@ -146,6 +147,15 @@ static void lose_hue(const tlc_row *row, const change *step, pixel *own) {
 
 static void note_change(const biot_tlc_settings *settings, const tlc_row *row, const change *step,
                         pixel *own) {
+  if (own->stage >= DONE && own->plays < settings->earlier_plays && step->vivid &&
+      step->to <= INSIDE)
+    *own = (pixel){0,
+                   -INFINITY,
+                   -INFINITY,
+                   {own->first_colour[0], own->first_colour[1]},
+                   WAITING,
+                   false,
+                   (uint8_t)(own->plays + 1)};
   if (own->stage >= DONE)
     return;
   bool seen = step->from != NO_HUE && step->to != NO_HUE &&
@@ -189,7 +199,8 @@ BIOT_VECTORISED static void advance(const biot_tlc_settings *settings, const tlc
                             -INFINITY,
                             {r[i] - g[i], g[i] - b[i]},
                             zone[i] % VIVID == INSIDE ? BEGUN : WAITING,
-                            false};
+                            false,
+                            0};
   for (size_t first = 0; !row->first && first < cols; first += BLOCK) {
     if (first + BLOCK <= cols && !differ(zone + first, old.zone + first))
       continue;
@@ -206,7 +217,6 @@ BIOT_VECTORISED static void advance(const biot_tlc_settings *settings, const tlc
 
 static void conclude(const biot_tlc_settings *settings, size_t cols, void *state, double *time,
                      uint8_t *flag) {
-  (void)settings;
   static const uint8_t flags[] = {[WAITING] = BIOT_TLC_NEVER,
                                   [ENTERED] = BIOT_TLC_UNFINISHED,
                                   [BEGUN] = BIOT_TLC_NEVER,
@@ -216,7 +226,8 @@ static void conclude(const biot_tlc_settings *settings, size_t cols, void *state
                                   [DONE_UNSEEN] = BIOT_TLC_UNFINISHED};
   const pixel *pixels = state;
   for (size_t i = 0; i < cols; i++) {
-    flag[i] = pixels[i].vivid ? flags[pixels[i].stage] : BIOT_TLC_NEVER;
+    flag[i] = pixels[i].vivid && pixels[i].plays == settings->earlier_plays ? flags[pixels[i].stage]
+                                                                            : BIOT_TLC_NEVER;
     time[i] = flag[i] == BIOT_TLC_TIMED ? (pixels[i].entry + pixels[i].exit) / 2 : NAN;
   }
 }

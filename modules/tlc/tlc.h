@@ -15,6 +15,7 @@ typedef struct {
   bool green_peak;          /* else the middle of the hue band */
   double hue_low, hue_high; /* degrees; the band runs upward from low, through 360 if need be */
   bool falling;             /* the hue falls through the band, as on a cooling wall */
+  int earlier_plays;        /* of other crystals, which pass through the band first */
   double min_chroma, min_saturation; /* 0 to 1; a pixel that stays duller has no colour play */
   size_t box_row, box_col, box_rows,
       box_cols; /* a box whose brightness is recorded; may be empty */

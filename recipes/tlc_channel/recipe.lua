@@ -1,148 +1,145 @@
 -- Transient liquid crystals: the time at which each pixel reaches the crystals' temperature gives its h.
-local plot = biot.plot
+local array, channel, plot, tlc = biot.array, biot.channel, biot.plot, biot.tlc
 
-local function check_gas(gas, campaign)
-  local initial, crystal = campaign.initial_temperature, campaign.crystal_temperature
-  local reach = ((gas.values - initial) / (crystal - initial)):max(1)
-  if #gas.names > 1 and not (gas.x and #gas.x == #gas.names and campaign.markers) then
-    return ("%d thermocouples need one `x` each, and `markers` to place the pixels among them"):format(#gas.names)
-  elseif gas.time[1] > gas.time[2] - gas.time[1] or gas.time[-1] <= 0 then
-    return ("%s runs from %g to %g s, but the test starts at 0; set `start`"):format(
-      gas.file,
-      gas.time[1],
-      gas.time[-1]
-    )
-  elseif reach:min() <= 1 then
-    return ("%s: '%s' never reaches the crystal temperature of %.2f K"):format(
-      gas.file,
-      gas.names[reach:argmin()],
-      crystal
-    )
-  end
-end
-
-local function check_markers(markers)
-  biot.camera.from_markers(markers)
-end
-
-local function check_cut(allowed, campaign)
-  local video = campaign.video
-  return video.cut and not allowed and video.path .. " is cut short; copy it again, or set this to true" or nil
+local function check_name(name)
+  return not name:find("^%a[%w_]*$") and "results carry this name, so use letters, digits and _" or nil
 end
 
 -- stylua: ignore
+local VIEW = { tlc.view_parameters, { "on", type = "text", default = "wall", check = check_name, help = "the name of the wall in view" } }
+-- stylua: ignore
+local VIEWS = { "views", type = "list", inherits = true, of = { fields = VIEW }, help = "several cameras, each with the keys above that differ",
+  example = { { on = "bottom", video = "1.avi", markers = "1.csv" }, { on = "top", video = "2.avi", markers = "2.csv" } } }
+
+-- stylua: ignore
 local parameters = {
-  biot.tlc.parameters,
-  { "crystal_temperature", unit = "K", range = { 230, 450 }, example = "32.7 degC", help = "at the band's middle" },
-  { "initial_temperature", unit = "K", range = { 200, 500 }, example = "18 degC", help = "of the wall, at the start" },
-  { "wall", help = "the wall under the crystals", fields = {
-    { "conductivity", unit = "W/m/K", range = { 0.01, 500 }, example = 0.19 },
-    { "density", unit = "kg/m3", range = { 20, 25000 }, example = 1190 },
-    { "specific_heat", unit = "J/kg/K", range = { 100, 5000 }, example = 1470 },
-    { "thickness", unit = "m", range = { 1e-4, 0.5 }, example = "20 mm" },
-  } },
-  { "gas", type = "log", unit = "K", range = { 150, 700 }, check = check_gas, help = "its thermocouples", fields = {
-    { "x", type = "numbers", unit = "m", optional = true, suggested = true, example = { "0 mm", "300 mm" },
-      help = "where each lies along the wall; not needed for one" },
-    { "interpolation", choices = { "linear", "staircase" }, default = "linear", help = "between samples" },
-  } },
-  { "markers", optional = true, suggested = true, check = check_markers, help = "four or more on the wall",
-    columns = { { "u", unit = "px" }, { "v", unit = "px" }, { "x", unit = "m" }, { "y", unit = "m" } } },
-  { "resolution", unit = "m", range = { 1e-6, 0.1 }, optional = true, example = "2 mm",
-    help = "of the maps on the wall; about a pixel unless given" },
+  VIEW[1], VIEW[2], VIEWS,
+  { "tests", type = "list", inherits = true, of = { fields = { VIEW[1], VIEW[2], VIEWS } }, help = "several tests, likewise",
+    example = { { initial_temperature = "18 degC", video = "1.avi" }, { initial_temperature = "19 degC", video = "2.avi" } } },
+  { "walls", type = "list", default = {}, help = "those that have ribs, or stand upright", of = { fields = {
+    { "name", type = "text", default = "wall" },
+    { "ribs", type = "list", of = { fields = channel.rib_parameters }, default = {}, help = "rows, in the order of the flow" },
+    { "side", fields = channel.side_parameters, optional = true, help = "if it stands upright, with its y as height" },
+  } } },
+  { "path", fields = channel.path_parameters, optional = true, help = "of the gas, seen from above; along x unless given" },
+  { "effectiveness", type = "boolean", default = false, help = "find the driving temperature too, from two crystals or two tests" },
+  { "resolution", unit = "m", range = { 1e-6, 0.1 }, optional = true, example = "2 mm", help = "of the maps on the wall; about a pixel unless given" },
   { "hydraulic_diameter", unit = "m", range = { 1e-4, 2 }, optional = true, example = "100 mm", help = "for Nu" },
-  { "allow_cut", type = "boolean", default = false, check = check_cut, help = "use a film that is cut short" },
-  { "uncertainty", default = {}, help = "of the inputs, at 95 %", fields = {
-    biot.uncertainty.parameters,
-    { "crystal_temperature", unit = "K", difference = true, range = { 0, 20 }, default = 0.1 },
-    { "gas_temperature", unit = "K", difference = true, range = { 0, 20 }, default = 0.1 },
-    { "initial_temperature", unit = "K", difference = true, range = { 0, 20 }, default = 0.1 },
-    { "time", unit = "s", range = { 0, 20 }, optional = true, example = "40 ms", help = "one frame unless given" },
-    { "effusivity", unit = "1", range = { 0, 0.5 }, default = 0, example = "3 %" },
-  } },
+  { "uncertainty", default = {}, help = "of the inputs, at 95 %", fields = tlc.uncertainty_parameters },
 }
 
-local function time_pixels(campaign)
-  local timing, video, wall =
-    biot.tlc.indication_time(biot.options(campaign, biot.tlc.parameters)), campaign.video, campaign.wall
-  if timing.flags:count() == 0 then
-    biot.fail(video.path .. ": the film shows no colour play: no pixel indicates; check `hue` and the lighting")
-  elseif not (campaign.led or campaign.start) then
-    biot.warn("neither `led` nor `start` is given, so the film's first frame was taken as the start of the test")
+local function time_views(campaign)
+  local walls, all = {}, {}
+  for _, wall in ipairs(campaign.walls) do
+    walls[#walls + 1], walls[wall.name], wall.views = wall, wall, {}
   end
-  timing.limit = 0.25 * wall.thickness ^ 2 * wall.density * wall.specific_heat / wall.conductivity
-  timing.flags:mark(timing.time:lt(3 / video.rate), "indicated too early to time")
-  timing.flags:mark(timing.time:gt(timing.limit), "outlasted the semi-infinite limit")
-  return timing
+  for _, test in ipairs(campaign.tests) do
+    for _, keys in ipairs(test.views) do
+      walls[#walls + 1] = not walls[keys.on] and { name = keys.on, views = {} } or nil
+      walls[keys.on], all[#all + 1] = walls[keys.on] or walls[#walls], tlc.view(keys)
+      table.insert(walls[keys.on].views, all[#all])
+    end
+  end
+  return walls, all
 end
 
-local function solve_pixels(campaign, camera, flags, time)
-  local wall, gas, u = campaign.wall, campaign.gas, campaign.uncertainty
-  local position = camera and camera:locate(biot.image.pixels(time.shape)):slice(":", ":", 1)
-  local function solve(given)
-    return biot.duhamel.solve_h({
-      time = given.time,
-      wall_temperature = given.crystal_temperature,
-      initial_temperature = given.initial_temperature,
-      effusivity = given.effusivity,
-      gas_time = gas.time,
-      gas_temperature = given.gas_temperature,
-      gas_position = #gas.names > 1 and gas.x or nil,
-      position = position,
-      interpolation = gas.interpolation,
-    })
-  end
-  local values = { time = time, gas_temperature = gas.values }
-  values.crystal_temperature, values.initial_temperature = campaign.crystal_temperature, campaign.initial_temperature
-  values.effusivity = math.sqrt(wall.conductivity * wall.density * wall.specific_heat)
-  local solved, inputs = solve(values), {}
-  if solved.flags:count("after the end of the gas log") > flags:count() / 1000 then
-    biot.fail(("%s: the log ends at %g s, but pixels indicate until %.1f s"):format(gas.file, gas.time[-1], time:max()))
-  end
-  flags:merge(solved.flags)
-  u.time, u.effusivity = u.time or 1 / campaign.video.rate, u.effusivity * values.effusivity
-  solved.sensitivity.crystal_temperature = solved.sensitivity.wall_temperature
-  for name, value in pairs(flags:count() > 0 and values or biot.fail("no pixel gives h; " .. tostring(flags))) do
-    inputs[name] = { value = value, systematic = u[name], slope = solved.sensitivity[name] }
-  end
-  local function model(given)
-    return solve(given).h
-  end
-  local problem = { model = model, inputs = inputs, result = solved.h, method = u.method, trials = u.trials }
-  return solved.h, biot.uncertainty.propagate(problem)
+local function nusselt(campaign, view, h)
+  local gas = view.keys.gas
+  local film_temperature = (view.crystal_temperature + gas.values[gas.time:ge(0)]:mean()) / 2
+  return campaign.hydraulic_diameter and h * campaign.hydraulic_diameter / biot.gas.conductivity(film_temperature)
 end
 
-local function run(campaign, out)
-  local camera = campaign.markers and biot.camera.from_markers(campaign.markers)
-  local timing, gas = time_pixels(campaign), campaign.gas
-  local h, budget = solve_pixels(campaign, camera, timing.flags, timing.flags:apply(timing.time))
-  local grid = camera and camera:grid(h:isfinite(), campaign.resolution)
-  local film_temperature = (campaign.crystal_temperature + gas.values[gas.time:ge(0)]:mean()) / 2
-  local nu = campaign.hydraulic_diameter and h * campaign.hydraulic_diameter / biot.gas.conductivity(film_temperature)
-
+local function reduce_pixels(campaign, out, wall, view)
+  local points = view.camera and view.camera:locate(biot.image.pixels(view.time.shape))
+  local layout = points and channel.layout({ points = points, ribs = wall.ribs, path = wall.path, side = wall.side })
+    or {}
+  if layout.module then
+    view.flags:mark(layout.rib, "on a rib")
+  end
+  local solved = view:solve({ position = layout.position, uncertainty = campaign.uncertainty })
+  local h, nu = solved.h, nusselt(campaign, view, solved.h)
+  local grid = view.camera and view.camera:grid(h:isfinite(), campaign.resolution)
   out:map({ name = "h", value = h, on = grid, label = "h", section = "result", caption = "Heat-transfer coefficient." })
   out:save({ name = "h_mean", value = (grid and grid:sample(h) or h):mean(), units = h.units, label = "Mean h" })
   if nu then
     out:map({ name = "nu", value = nu, units = "1", on = grid, label = "Nu", caption = "Nusselt number." })
     out:save({ name = "nu_mean", value = (grid and grid:sample(nu) or nu):mean(), units = "1", label = "Mean Nu" })
   end
-  out:map({ name = "time", value = timing.time, label = "Indication time", caption = "As the camera saw it." })
-  out:budget({ name = "h", budget = budget, on = grid })
-  out:flags("flags", timing.flags)
-  out:save({ name = "start", value = timing.start, units = "s", label = "Start, in the film", section = "checks" })
-  out:save({ name = "time_limit", value = timing.limit, units = "s", label = "Semi-infinite until", section = "checks" })
-  if camera then
-    out:save({ name = "marker_rms", value = camera.rms, units = "px", label = "Marker misfit", section = "checks" })
-  end
-  local log =
-    plot.lines({ x = gas.time, y = gas.values, names = gas.names, x_label = "Time", label = "Gas", units = "degC" })
-  out:figure({ name = "gas", figure = log, section = "checks", caption = "The gas log." })
+  out:map({ name = "time", value = view.time, label = "Indication time", caption = "As the camera saw it." })
+  out:budget({ name = "h", budget = solved.budget, on = grid })
+  out:flags("flags", view.flags)
   out:figure({ name = "histogram", figure = plot.histogram({ values = h, label = "h" }), caption = "Pixels by h." })
+  out:save({ name = "start", value = view.start, units = "s" })
+  out:save({ name = "time_limit", value = view.limit, units = "s" })
+  points = grid and array.stack({ array.meshgrid(grid.x, grid.y) }, 3)
+  return grid and channel.layout({ points = points, ribs = wall.ribs, path = wall.path, side = wall.side }) or {}
+end
+
+local function reduce_wall(campaign, out, wall)
+  local options =
+    { views = wall.views, ribs = wall.ribs, path = wall.path, side = wall.side, resolution = campaign.resolution }
+  options.effectiveness, options.uncertainty = campaign.effectiveness, campaign.uncertainty
+  local merged, suffix = biot.about("the wall '" .. wall.name .. "'", tlc.merge, options), "_" .. wall.name
+  local on, caption =
+    { x = merged.x, y = merged.y, suffix = wall.name ~= "wall" and suffix or "" }, "The wall '" .. wall.name .. "'."
+  merged.nu = nusselt(campaign, wall.views[1], merged.h)
+  for _, map in ipairs({
+    { "h", "h", "result" },
+    { "effectiveness", "Effectiveness", "result" },
+    { "nu", "Nu" },
+    { "driving_temperature", "Taw" },
+  }) do
+    local name, values = map[1] .. suffix, merged[map[1]]
+    if values then
+      out:map({
+        name = name,
+        value = values,
+        units = values.units or "1",
+        on = on,
+        label = map[2],
+        section = map[3],
+        caption = caption,
+      })
+      out:save({
+        name = name .. "_mean",
+        value = values:mean(),
+        units = values.units or "1",
+        label = map[3] and ("Mean %s, %s"):format(map[2], wall.name),
+      })
+    end
+    if merged.budgets[map[1]] then
+      out:budget({ name = name, budget = merged.budgets[map[1]], on = on, shares = false })
+    end
+  end
+  out:flags("flags" .. suffix, merged.flags, on)
+  if merged.mismatch then
+    out:save({
+      name = "mismatch" .. suffix,
+      value = 100 * merged.mismatch,
+      units = "%",
+      label = "Overlapping views differ, " .. wall.name,
+      section = "checks",
+    })
+  end
+  return merged
+end
+
+local function run(campaign, out)
+  local walls, views = time_views(campaign)
+  for _, wall in ipairs(walls) do
+    wall.path = campaign.path and channel.path(campaign.path)
+    local alone = #views == 1 and wall.views[1] and wall.name == "wall" and not campaign.effectiveness
+    local layout = alone and reduce_pixels(campaign, out, wall, views[1]) or reduce_wall(campaign, out, wall)
+    for _, name in ipairs({ layout.position and "position", layout.module and "module" }) do
+      out:save({ name = name .. "_" .. wall.name, value = layout[name], units = layout[name].units or "1" })
+    end
+  end
+  tlc.show_views(out, views)
 end
 
 return biot.recipe({
   name = "tlc_channel",
-  summary = "Transient liquid crystals: a film and a gas log give maps of h and Nu on a wall.",
+  summary = "Transient liquid crystals: films and gas logs give maps of h and Nu on the walls of a channel.",
   parameters = parameters,
   run = run,
 })

@@ -30,11 +30,11 @@ local function full_size(recipe)
 end
 
 -- Against the case's NumPy reduction, which states its own time without loading and scoring.
-local function against_reference(recipe, least, most_megabytes)
+local function against_reference(recipe, least, most_megabytes, rounds)
   local data, run = full_size(recipe)
   if data then
     local own, reference = {}, {}
-    for round = 1, 3 do
+    for round = 1, rounds or 3 do
       reference[round] = tonumber(
         measure
           .must(("/usr/bin/python3 %s %s --size full --reference"):format(accept, recipe))
@@ -54,6 +54,19 @@ local function against_reference(recipe, least, most_megabytes)
     if most_megabytes then
       measure.judge(recipe .. ", peak MB", measure.peak_megabytes(run), "<=", most_megabytes)
     end
+  end
+  return run
+end
+
+function cases.stereo_piv()
+  local run = against_reference("stereo_piv", 15, nil, 1)
+  if run then
+    local few = ""
+    for _, key in ipairs({ "left.a=LEFT", "left.b=LEFT", "right.a=RIGHT", "right.b=RIGHT" }) do
+      few = ("%s --set '%s_000*_%s.png'"):format(few, key, key:match("%.(.)"))
+    end
+    local long, short = measure.peak_megabytes(run), measure.peak_megabytes(run .. few)
+    measure.judge("its memory for 50 pairs / for 9", long / short, "<=", 1.1, ("%.0f MB / %.0f MB"):format(long, short))
   end
 end
 

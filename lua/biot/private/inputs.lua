@@ -149,6 +149,12 @@ function inputs.mesh(value, _, reading, key)
   return require("biot.io").mesh(inputs.file(file, nil, reading, key), options)
 end
 
+function inputs.results(name, _, reading, key)
+  local found = require("biot.io").results(locate(name, reading))
+  record(paths.join(found.path, "results.h5"), reading, key)
+  return found
+end
+
 local function field_on_mesh(path, given, field)
   local mesh = require("biot.io").mesh(path, { unit = given.unit })
   local names = schema.combine(text.keys(mesh.fields), text.keys(mesh.cell_fields))

@@ -40,15 +40,25 @@ local function join(parent, key)
     or (parent == "" and "" or parent .. ".") .. tostring(key)
 end
 
+---A value that several items inherit is reported once.
 local function report(reading, key, message)
-  table.insert(reading.problems, { key = key, message = message })
+  reading.failures = reading.failures + 1
+  if not reading.reported[key .. message] then
+    reading.reported[key .. message] = true
+    table.insert(reading.problems, { key = key, message = message })
+  end
+end
+
+---Where a value was written, which for an inherited one is further out.
+local function key_of(given, parent, name, reading)
+  return (reading.origins[given] or {})[name] or join(parent, name)
 end
 
 local read_fields
 
 ---Returns nil after reporting a problem.
 local function read_value(field, value, key, reading)
-  local kind, before = schema.type_of(field), #reading.problems
+  local kind, before = schema.type_of(field), reading.failures
   if schema.fields_of(field) then
     value = read_fields(schema.fields_of(field), value, key, reading)
   elseif kind == "list" then
@@ -56,10 +66,10 @@ local function read_value(field, value, key, reading)
       return report(reading, key, "must be a list in { braces }, not " .. text.brief(value))
     end
     value = text.map(value, function(item, index)
-      return read_value(field.of, item, join(key, index), reading)
+      return read_value(field.of, item, (reading.origins[item] or {})[1] or join(key, index), reading)
     end)
   end
-  if #reading.problems > before then
+  if reading.failures > before then
     return nil
   elseif kind == "group" or kind == "list" then
     return value
@@ -71,7 +81,7 @@ local function read_value(field, value, key, reading)
   return result
 end
 
-local function run_checks(fields, values, failed, parent, reading)
+local function run_checks(fields, values, failed, given, parent, reading)
   local siblings = setmetatable({}, {
     __index = function(_, name)
       return failed[name] and errors.fail(MOOT) or values[name]
@@ -81,7 +91,7 @@ local function run_checks(fields, values, failed, parent, reading)
     if field.check and values[field[1]] ~= nil then
       local _, problem = errors.try(field.check, values[field[1]], siblings)
       if type(problem) == "string" and problem ~= MOOT then
-        report(reading, join(parent, field[1]), problem)
+        report(reading, key_of(given, parent, field[1], reading), problem)
       end
     end
   end
@@ -108,6 +118,43 @@ local function report_unknown(fields, given, parent, reading)
   return meant
 end
 
+---The items of a list that `inherits`, each with the values that it leaves to its parent. Without the list, the parent is its one item.
+local function heirs(field, given, parent, reading)
+  local items = given[field[1]] or { {} }
+  return text.is_list(items)
+      and text.map(items, function(item)
+        if type(item) ~= "table" then
+          return item
+        end
+        local merged, origins = {}, { not given[field[1]] and parent or nil }
+        for name, value in pairs(item) do
+          merged[name] = value
+        end
+        for _, own in ipairs(field.of.fields) do
+          if item[own[1]] == nil and given[own[1]] ~= nil then
+            merged[own[1]], origins[own[1]] = given[own[1]], key_of(given, parent, own[1], reading)
+          end
+        end
+        reading.origins[merged] = origins
+        return merged
+      end)
+    or items
+end
+
+---The fields that are read here, and not handed on to the items of a list.
+local function kept_fields(fields)
+  local handed, kept = {}, {}
+  for _, field in ipairs(fields) do
+    for _, own in ipairs(field.inherits and field.of.fields or {}) do
+      handed[own[1]] = true
+    end
+  end
+  for _, field in ipairs(fields) do
+    kept[#kept + 1] = not handed[field[1]] and field or nil
+  end
+  return kept
+end
+
 function read_fields(fields, given, parent, reading)
   if type(given) ~= "table" then
     local names = text.map(fields, function(field)
@@ -116,20 +163,25 @@ function read_fields(fields, given, parent, reading)
     return report(reading, parent, ("must be a table with %s, not %s"):format(text.series(names), text.brief(given)))
   end
   local values, failed = {}, report_unknown(fields, given, parent, reading)
-  for _, field in ipairs(fields) do
-    local name, value = field[1], given[field[1]]
+  for name in pairs(failed) do
+    reading.meant[name] = true
+  end
+  for _, field in ipairs(kept_fields(fields)) do
+    local name, value = field[1], field.inherits and heirs(field, given, parent, reading) or given[field[1]]
     if value == nil then
       value = field.default
     end
     if value ~= nil then
-      values[name] = read_value(field, value, join(parent, name), reading)
+      values[name] = read_value(field, value, key_of(given, parent, name, reading), reading)
       failed[name] = failed[name] or values[name] == nil
-    elseif not field.optional and not failed[name] then
+    elseif reading.origins[given] and reading.meant[name] then
+      failed[name] = true
+    elseif not (field.optional or failed[name] or field.unless and given[field.unless] ~= nil) then
       failed[name] = true
       report(reading, join(parent, name), "missing" .. (field.help and " (" .. field.help .. ")" or ""))
     end
   end
-  run_checks(fields, values, failed, parent, reading)
+  run_checks(fields, values, failed, given, parent, reading)
   return values
 end
 
@@ -142,6 +194,7 @@ end
 ---@return biot.private.Reading
 function schema.read(fields, given, folder, hashing)
   local reading = { problems = {}, folder = folder, files = {}, given = given, hashing = hashing }
+  reading.failures, reading.reported, reading.origins, reading.meant = 0, {}, {}, {}
   return read_fields(fields, given, "", reading), reading
 end
 

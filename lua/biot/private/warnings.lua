@@ -27,4 +27,24 @@ function warnings.collect()
   return collected
 end
 
+---The warnings of an action. Any list that was being collected gets them too.
+---@param action function
+---@param ... any
+---@return string[]
+function warnings.during(action, ...)
+  local outer = collected
+  local own, arguments = warnings.collect(), { ... }
+  local function restore()
+    collected = outer
+    for _, message in ipairs(outer and own or {}) do
+      outer[#outer + 1] = message
+    end
+  end
+  require("biot.private.errors").or_undo(function()
+    action(require("biot.private.text").unpack(arguments))
+  end, restore)
+  restore()
+  return own
+end
+
 return warnings

@@ -11,6 +11,9 @@ local warnings = require("biot.private.warnings")
 local BINS, MOST_LOCKING, LEAST_SPREAD_PIXELS, LEAST_SOUND = 20, 0.1, 0.5, 0.03
 
 ---@class biot.PlaneStatistics: biot.FlowStatistics
+---@field x biot.Array where they lie, as on the sheet
+---@field y biot.Array
+---@field z biot.Array
 ---@field pairs integer
 ---@field uncertainty table<string, biot.Array> of the means of u, v and w: half their intervals
 ---@field noise? table<string, biot.Array> the standard deviation that measuring adds to one vector's u, v and w, from the cameras' misfit
@@ -122,6 +125,7 @@ return function(self, given)
   local found, masked = statistics:result(given.min_valid), tally.masked:gt(statistics.count / 2)
   found.pairs, found.rejected, found.fractions, found.ray_miss, found.uncertainty =
     statistics.count, tally.rejected, tally.fractions, miss, {}
+  found.x, found.y, found.z = self.x, self.y, self.z
   found.locking = (tally.fractions * array.cos((array.range(BINS) - 0.5) * (360 / BINS))):sum() / tally.fractions:sum()
   found.flags = require("biot.flags")(masked.shape)
   found.flags:mark(masked:logical_and(found.value.u:isnan()), settings.REASONS[1])

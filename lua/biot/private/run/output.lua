@@ -102,7 +102,7 @@ end
 ---@field value biot.Array rows x cols, as the camera sees it; or one for each node of `on`
 ---@field label string for the colour bar
 ---@field units? string
----@field on? biot.Grid|biot.Mesh|{ x: biot.Array, y: biot.Array } where to show it, or its own axes. On a grid it is also stored as NAME_wall, with the axes x and y
+---@field on? biot.Grid|biot.Mesh|{ x: biot.Array, y: biot.Array, suffix: string? } where to show it, or its own axes, which are stored as x and y with that suffix. On a grid it is also stored as NAME_wall, with the axes x and y
 ---@field colours? string as in biot.plot.map
 ---@field caption? string
 ---@field section? string default "maps"
@@ -122,9 +122,10 @@ function Output:map(options)
   })
   self:save({ name = given.name, value = given.value, units = given.units, label = given.label })
   local saved, grid = self.results[given.name], given.on and given.on.sample and given.on
-  if given.on and given.on.x and not self.results.x then
-    self:save({ name = "x", value = given.on.x })
-    self:save({ name = "y", value = given.on.y })
+  for _, axis in ipairs(given.on and given.on.x and { "x", "y" } or {}) do
+    if not self.results[axis .. (given.on.suffix or "")] then
+      self:save({ name = axis .. (given.on.suffix or ""), value = given.on[axis] })
+    end
   end
   if grid then
     self:save({
@@ -190,12 +191,12 @@ function Output:flags(name, flags, mesh)
   end
   self:save({ name = name, value = flags.codes, units = "1", label = table.concat(meanings, "; ") })
   self:table({
-    title = "Points with and without a result",
+    title = "Points with and without a result" .. (name ~= "flags" and ": " .. name or ""),
     columns = { "State", "Code", "Points", "Share, %" },
     rows = rows,
   })
   self.counts[name] = counts
-  if (flags.codes.rank == 2 or mesh) and flags:count() < flags.codes.size then
+  if (flags.codes.rank == 2 or mesh and mesh.cells) and flags:count() < flags.codes.size then
     local picture = map_of(flags.codes, mesh, { categories = { "sound", text.unpack(flags.reasons) } })
     self:figure({ name = name, figure = picture, section = "checks", caption = "Why points have no result." })
   end

@@ -11,7 +11,6 @@ local text = require("biot.private.text")
 
 local record = {}
 
-local FORMAT_VERSION = 1
 local MOST_FILES_SHOWN = 40
 
 local function look_up(values, key)
@@ -24,6 +23,18 @@ local function look_up(values, key)
   return values
 end
 
+---The value that a key came to: its own, or that in the one item that it stands for. Else it is kept as given.
+local function value_of(fields, values, given, key)
+  for _, field in ipairs(look_up(values, key) == nil and fields or {}) do
+    if field.inherits and values[field[1]] and not given[field[1]] then
+      return value_of(field.of.fields, values[field[1]][1], given, key)
+    elseif field.inherits and values[field[1]] then
+      return look_up(given, key)
+    end
+  end
+  return look_up(values, key)
+end
+
 local function shortened(words)
   return #words > 300 and words:sub(1, 280) .. " ... (see campaign.lua)" or words
 end
@@ -32,7 +43,7 @@ end
 local function list_parameters(recipe, campaign)
   local used, rows = json.object({}), {}
   template.walk(recipe.parameters, function(field, key)
-    local given, value = look_up(campaign.given, key), look_up(campaign.values, key)
+    local given, value = look_up(campaign.given, key), value_of(recipe.parameters, campaign.values, campaign.given, key)
     if value == nil or field.fields or field.type == "log" or field.type == "field" then
       return value ~= nil
     end
@@ -135,7 +146,14 @@ function record.write(draft, run)
     require("biot.io").write(draft .. "/" .. file.name, file.data)
   end
   local inputs, input_rows = list_inputs(campaign)
-  out:table({ section = "inputs", title = "Campaign", columns = { "Key", "As given", "In SI" }, rows = parameter_rows })
+  if #parameter_rows > 0 then
+    out:table({
+      section = "inputs",
+      title = "Campaign",
+      columns = { "Key", "As given", "In SI" },
+      rows = parameter_rows,
+    })
+  end
   if #inputs > 0 then
     out:table({
       section = "inputs",
@@ -144,8 +162,12 @@ function record.write(draft, run)
       rows = input_rows,
     })
   end
-  core.write(draft .. "/recipe.lua", recipe.bytes)
-  core.write(draft .. "/campaign.lua", campaign.bytes)
+  for name, bytes in pairs({
+    [campaign.path and "recipe.lua" or "script.lua"] = recipe.bytes,
+    ["campaign.lua"] = campaign.bytes,
+  }) do
+    core.write(draft .. "/" .. name, bytes)
+  end
   core.write(draft .. "/summary.json", json.encode(summarise(run)) .. "\n")
   local page = {
     title = campaign.values.title or recipe.name,
@@ -159,7 +181,7 @@ function record.write(draft, run)
   )
   core.write(draft .. "/report.html", report.html(page, draft))
   local manifest = {
-    format_version = FORMAT_VERSION,
+    format_version = require("biot.private.run.results").FORMAT_VERSION,
     recipe = recipe.name,
     versions = versions(),
     parameters = parameters,
@@ -167,7 +189,7 @@ function record.write(draft, run)
     inputs = inputs,
     files = {},
   }
-  manifest.campaign = run.campaign_path or core.real_path(campaign.path)
+  manifest.campaign = run.campaign_path or campaign.path and core.real_path(campaign.path)
   local names, hashing = folder.files(draft), core.hashing_new()
   for _, name in ipairs(names) do
     core.hashing_add(hashing, draft .. "/" .. name)

@@ -27,6 +27,25 @@ function runner.run(request)
   return run.out
 end
 
+---A script's results: there is no campaign, and the script stands in for the recipe.
+---@param given biot.ReportOptions
+function runner.report(given)
+  local source = debug.getinfo(given.write, "S").source
+  local run = { out = require("biot.private.run.output")() }
+  run.recipe = {
+    name = "script",
+    summary = given.summary,
+    parameters = {},
+    bytes = source:find("^@") and core.stat(source:sub(2)) == "file" and core.read(source:sub(2)) or nil,
+  }
+  run.campaign =
+    { values = { title = given.title }, given = {}, files = {}, hashing = core.hashing_new(), settings = {} }
+  folder.build(given.folder, function(draft)
+    run.warnings = warnings.during(given.write, run.out)
+    record.write(draft, run)
+  end)
+end
+
 ---A value as Lua source, with one item on each line where it is too long for one.
 local function laid_out(value, indent)
   local whole = text.literal(value)
@@ -55,7 +74,7 @@ local function compare(out, rig)
       "the rig knows the truth of '%s', but the recipe saves no such result",
       name
     )).value
-    local percent = 100 * core.map("abs", found / rig.truth[name] - 1)
+    local percent = 100 * core.map("abs", found / rig.truth[name] - 1):flatten()
     local median = percent:median()
     out:save({ name = name .. "_truth", value = rig.truth[name], units = out.results[name].units })
     out:save({

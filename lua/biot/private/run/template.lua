@@ -5,7 +5,7 @@ local text = require("biot.private.text")
 local template = {}
 
 local function is_required(field)
-  return field.default == nil and not field.optional
+  return field.default == nil and not field.optional and not field.inherits
 end
 
 local function constraint(field)
@@ -43,7 +43,7 @@ local function write_fields(fields, indent, muted, lines)
       local start, children = indent .. (off and "-- " or ""), schema.fields_of(field)
       lines[#lines + 1] = indent == "  " and #lines > 0 and "" or nil
       lines[#lines + 1] = explain(field) ~= "" and text.wrap(explain(field), indent .. "-- ") or nil
-      local items = not field.example and field.of and field.of.fields
+      local items = not (field.example or field.inherits) and field.of and field.of.fields
       lines[#lines + 1] = start .. field[1] .. " = " .. (items and "{ {" or children and "{" or example(field) .. ",")
       if children or items then
         write_fields(children or items, indent .. "  ", off, lines)
@@ -76,7 +76,7 @@ function template.walk(fields, visit, parent)
   for _, field in ipairs(fields) do
     local key, children = (parent or "") .. field[1], schema.fields_of(field)
     local entered = visit(field, key) ~= false
-    if entered and (children or field.of and field.of.fields) then
+    if entered and not field.inherits and (children or field.of and field.of.fields) then
       template.walk(children or field.of.fields, visit, key .. (children and "." or "[]."))
     end
   end

@@ -1,0 +1,112 @@
+-- Reads a result folder.
+local core = require("biot.core")
+local errors = require("biot.private.errors")
+local json = require("biot.private.json")
+local paths = require("biot.private.paths")
+local text = require("biot.private.text")
+
+local results = {}
+
+results.FORMAT_VERSION = 1
+
+---An earlier run's results.
+---@class biot.Results
+---@field path string
+---@field recipe string
+---@field title? string
+---@field names string[]
+---@field parameters table<string, any> by key, such as "wall.thickness"; numbers in SI
+---@field warnings string[]
+---@field package datasets table<string, biot.private.Dataset>
+local Results = {}
+Results.__index = Results
+
+local function read_json(path)
+  paths.require_file(path)
+  local found = errors.about(path, json.decode, core.read(path, 0, 2 ^ 28))
+  return type(found) == "table" and found or errors.fail("%s: this is no JSON object", path)
+end
+
+---@param folder string
+---@return table
+function results.manifest(folder)
+  paths.check_name(folder)
+  local path = paths.join(folder, "manifest.json")
+  if not core.stat(path) then
+    errors.fail(
+      "%s: %s",
+      folder,
+      core.stat(folder) and "this is no result folder: it has no manifest.json" or "no such folder"
+    )
+  end
+  local manifest = read_json(path)
+  if type(manifest.format_version) == "number" and manifest.format_version > results.FORMAT_VERSION then
+    errors.fail(
+      "%s: its format %s is of a later biot than this %s",
+      folder,
+      text.number(manifest.format_version),
+      core.version
+    )
+  end
+  for key, kind in pairs({
+    format_version = "number",
+    files = "table",
+    inputs = "table",
+    parameters = "table",
+    versions = "table",
+    recipe = "string",
+  }) do
+    if type(manifest[key]) ~= kind then
+      errors.fail("%s: this manifest is damaged: it lacks '%s'", path, key)
+    end
+  end
+  return manifest
+end
+
+---@param folder string
+---@return biot.Results
+function results.open(folder)
+  local manifest, path = results.manifest(folder), paths.join(folder, "results.h5")
+  paths.require_file(path)
+  if core.sha256(path) ~= manifest.files["results.h5"] then
+    errors.fail("%s: this file has changed since its run; run that again", path)
+  end
+  local summary = read_json(paths.join(folder, "summary.json"))
+  local self = {
+    path = folder,
+    recipe = manifest.recipe,
+    title = summary.title,
+    parameters = manifest.parameters,
+    warnings = summary.warnings or {},
+    datasets = {},
+  }
+  for _, dataset in ipairs((errors.about(path, require("biot.private.io.hdf5").datasets, path))) do
+    self.datasets[dataset.name] = dataset
+  end
+  self.names = text.keys(self.datasets)
+  return setmetatable(self, Results)
+end
+
+---Whether there is a result of this name.
+---@param name string
+---@return boolean
+function Results:has(name)
+  return self.datasets[name] ~= nil
+end
+
+---A result as it was stored, with its units; a single value as a number.
+---@param name string
+---@return biot.Array|number
+function Results:get(name)
+  local dataset = self.datasets[name]
+    or errors.fail("%s: there is no result '%s'; %s", self.path, tostring(name), errors.suggest(name, self.names))
+  local values = errors.about(self.path, dataset.read)
+  values.units = dataset.units
+  return values:slice()
+end
+
+function Results:__tostring()
+  return ("results of %s in %s: %s"):format(self.recipe, self.path, text.series(self.names))
+end
+
+return results

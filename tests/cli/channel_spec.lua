@@ -1,0 +1,149 @@
+local demo = require("tests.demo")
+local support = require("tests.support")
+local near, contains = support.near, support.contains
+
+local function run(recipe, campaign, ...)
+  local out = support.folder() .. "/out"
+  local done = support.biot("run", recipe, campaign, "-o", out, ...)
+  done.results = done.status == 0 and biot.io.results(out)
+  return done
+end
+
+describe("stereo_piv", function()
+  local rig = demo("stereo_piv", setup)
+
+  it("recovers the stresses of its simulated turbulence within the intervals", function()
+    local results = biot.io.results(rig.folder)
+    for name, truth in pairs({ uu = 0.36, vv = 0.2225, ww = 0.235, uv = -0.15, uw = 0.06, vw = 0.035, k = 0.40875 }) do
+      assert
+        .message(name)
+        .is_true(results:get(name .. "_low"):lt(truth):logical_and(results:get(name .. "_high"):gt(truth)):mean() > 0.9)
+    end
+  end)
+
+  it("reports the larger uncertainty of w at 4.5 degrees", function()
+    local narrow = biot.io.results(rig.folder .. "/narrow")
+    near(1 / math.tan(math.rad(4.5)), narrow:get("out_of_plane_ratio"), 0.5)
+    assert.is_true(narrow:get("w_median_uncertainty") > 4 * narrow:get("u_median_uncertainty"))
+  end)
+
+  it("finds a tilted sheet through a wall, and stacks a volume", function()
+    local volume = biot.io.results(rig.folder .. "/volume")
+    near(0.0012, volume:get("sheet_height"), 1e-4)
+    near(math.deg(0.02), volume:get("sheet_tilt"), 0.3)
+    assert.equal(3, #volume:get("u"))
+    near(40, volume:get("vorticity_y"):mean(), 3)
+    contains(support.read(rig.folder .. "/volume/flow.vtk"), "RECTILINEAR_GRID", "VECTORS velocity", "vorticity_x")
+    assert.is_true(support.exists(rig.folder .. "/volume/streamlines.vtk"))
+  end)
+
+  it("works with one camera and a scale, and with one pair", function()
+    local left = 'left={ a = "left_001_a.png", b = "left_001_b.png", pixel_size = "0.21 mm" }'
+    local results =
+      assert(run("stereo_piv", rig.folder .. "/narrow/rig/campaign.lua", "--set", "right=nil", "--set", left).results)
+    assert.is_false(results:has("w"))
+    near(3, results:get("v"):mean(), 0.15)
+  end)
+
+  it("refuses unpaired frames, and cameras that share no view", function()
+    rig.refuses("left.b=left_00*_b.png", "left: ", "unpaired frames", "100", "9")
+    rig.refuses(
+      'right={ a = "right_00*_a.png", b = "right_00*_b.png", pixel_size = 1 }',
+      "right was calibrated in one plane"
+    )
+    rig.refuses("region.x={ 1, 2 }", "share no view")
+    rig.refuses("left.target.axes={ { 1, 1 }, { 26, 1 }, { 1, 26 } }", "left_target_1.png", "no dot lies within")
+  end)
+
+  it("refuses pictures that are not of one pulse pair", function()
+    local left = 'left={ a = "left_001_a.png", b = "left_002_b.png", pixel_size = "0.21 mm" }'
+    contains(
+      run("stereo_piv", rig.folder .. "/narrow/rig/campaign.lua", "--set", "right=nil", "--set", left).err,
+      "hardly a window gives vectors"
+    )
+  end)
+end)
+
+describe("the whole channel", function()
+  local rig = demo("tlc_channel", setup)
+  local function two_pass(...)
+    return run("tlc_channel", rig.folder .. "/two_pass/rig/campaign.lua", ...)
+  end
+
+  it("merges six views of two tests onto five walls", function()
+    local results = biot.io.results(rig.folder .. "/two_pass")
+    for _, wall in ipairs({ "bottom", "top", "upstream", "downstream", "back" }) do
+      assert.is_true(results:get("h_" .. wall .. "_error_p95") < 2)
+    end
+    assert.is_true(results:get("mismatch_bottom") < 0.5)
+    contains(support.read(rig.folder .. "/two_pass/report.html"), "on a rib", "hue calibration", "Onsets from")
+  end)
+
+  it("is worse without the bend", function()
+    local truth = biot.io.results(rig.folder .. "/two_pass"):get("h_downstream_truth")
+    assert.is_true((two_pass("--set", "path=nil").results:get("h_downstream") / truth - 1):abs():median() > 0.03)
+  end)
+
+  it("names a mistake where it was written, once", function()
+    local done = two_pass("--set", "hue={ 0.2, 0.4 }", "--set", "tests[2].views[1].markers=none.csv")
+    contains(done.err, "2 mistakes", "--set: hue: ", "tests[2].views[1].markers: ")
+  end)
+
+  it("refuses effectiveness from one indication", function()
+    contains(
+      run("tlc_channel", rig.folder .. "/film_cooling/rig/campaign.lua", "--set", "views[2]=nil").err,
+      "two or more indications"
+    )
+    contains(
+      run(
+        "tlc_channel",
+        rig.folder .. "/film_cooling/rig/campaign.lua",
+        "--set",
+        "views[2]={ crystal_temperature = 300.15 }"
+      ).err,
+      "no point gives h"
+    )
+  end)
+
+  it("feeds channel_performance", function()
+    local campaign = support.file(
+      "campaign.lua",
+      ([[return { hydraulic_diameter = 0.1, runs = { { results = "%s/two_pass",
+      reynolds = 50000, temperature = 300, pressure = 1e5, taps = { { position = 0, pressure = 90 }, { position = 1, pressure = 0 } } } } }]]):format(
+        rig.folder
+      )
+    )
+    local results = assert(run("channel_performance", campaign).results)
+    near({ 1, 2, 3, 5, 6, 7 }, results:get("run1_bottom_number"))
+    near(99 * 0.1 / 0.0261 / 119, results:get("nusselt_ratio"):get(1, 1), 0.1)
+  end)
+end)
+
+describe("channel_performance", function()
+  local rig = demo("channel_performance", setup)
+
+  it("takes Nu0 at the local flow if asked", function()
+    local inlet, own = biot.io.results(rig.folder), biot.io.results(rig.rerun("--set", "reference=local").folder)
+    near(0.7 ^ -0.8, own:get("run4_bottom_mean") / inlet:get("run4_bottom_mean"), 0.005)
+  end)
+
+  it("refuses pressures that rise, and folders that hold no results", function()
+    rig.refuses("runs[1].taps={ { position = 0, pressure = 0 }, { position = 1, pressure = 9 } }", "does not fall")
+    rig.refuses("runs[1].results=.", "runs[1].results", "no manifest.json")
+  end)
+end)
+
+describe("tlc_design", function()
+  local rig = demo("tlc_design", setup)
+
+  it("keeps within the time limit, and a lower limit costs accuracy", function()
+    local done = rig.rerun("--set", "max_time=60 s")
+    assert.is_true(biot.io.results(done.folder):get("time"):max() <= 60)
+    assert.is_true(done.summary.results.worst_uncertainty > rig.summary.results.worst_uncertainty)
+  end)
+
+  it("takes one given crystal, and says when no choice fits", function()
+    near(308.15, rig.rerun("--set", 'crystal_temperature={ "35 degC", "35 degC" }').summary.results.crystal_temperature)
+    rig.refuses("h={ 10, 2000 }", "no choice indicates", "thicker wall")
+  end)
+end)

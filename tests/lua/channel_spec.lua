@@ -1,0 +1,166 @@
+local support = require("tests.support")
+local array, channel = biot.array, biot.channel
+local near, fails = support.near, support.fails
+
+local BEND = { start = { 0, 1 }, segments = { { length = 5 }, { radius = 1, angle = -180 }, { length = 5 } } }
+
+describe("a channel's path", function()
+  it("goes by the angle in a bend, and by the nearer leg elsewhere", function()
+    local points = { { 2, 0.2 }, { 2, -0.2 }, { 5.1, 0.1 }, { 7, 2 }, { 6.9, 0 }, { -1, 1 }, { -1, -1.5 } }
+    near(
+      { 2, 8 + math.pi, 5 + math.pi / 4, 5 + math.pi / 4, 5 + math.pi / 2, -1, 11 + math.pi },
+      channel.path(BEND):locate(points)
+    )
+  end)
+
+  it("is the same when turned, mirrored and moved", function()
+    local random = biot.random(3)
+    local points, angle = random:uniform({ 200, 2 }) * { 7, 4 } - { 0, 2 }, 360 * random:uniform()
+    local turn = array({ { array.cos(angle), array.sin(angle) }, { array.sin(angle), -array.cos(angle) } })
+    local other = {
+      start = (turn[2] + 3):totable(),
+      direction = angle,
+      segments = { { length = 5 }, { radius = 1, angle = 180 }, { length = 5 } },
+    }
+    near(channel.path(BEND):locate(points), channel.path(other):locate(points:matmul(turn) + 3), 1e-9)
+  end)
+
+  it("refuses a segment that is neither leg nor bend", function()
+    fails(function()
+      channel.path({ start = { 0, 0 }, segments = { { length = 1 }, { radius = 1 } } })
+    end, "segment 2")
+  end)
+end)
+
+describe("ribs", function()
+  local points = array.stack({ array.meshgrid(array.range(0.0005, 0.6, 0.001), array.range(0.00025, 0.1, 0.0005)) }, 3)
+  local layout = channel.layout({
+    points = points,
+    ribs = { { first = 0.1, pitch = 0.1, count = 5, width = 0.01, angle = 45, y = { 0, 0.1 } } },
+  })
+
+  it("cover their own area", function()
+    near(5 * 0.01 * 0.1 * math.sqrt(2), layout.rib:sum() * 5e-7, 1e-4)
+  end)
+
+  it("bound modules, whose means and strips follow a closed form", function()
+    local y = points:slice(":", ":", 2)
+    local found = channel.modules({
+      values = layout.module:floor() * (0.5 + layout.module % 1),
+      module = layout.module,
+      position = layout.position,
+      across = y,
+      zones = 2,
+    })
+    near({ 1, 2, 3, 4 }, found.mean, 1e-3)
+    near({ 0.15, 0.25, 0.35, 0.45 }, found.position, 1e-4)
+    near(0.25, found.deviation, 1e-3)
+    near({ 0.75, 1.25 }, found.along[2], 1e-3)
+    near(1, found.across, 1e-3)
+  end)
+
+  it("place an upright wall by its line in the plan", function()
+    local side = { origin = { 7, 2 }, direction = -90 }
+    near(
+      { 5 + math.pi / 2, 5 + math.pi / 2 },
+      channel.layout({ points = { { 2, 0 }, { 2, 9 } }, side = side, path = channel.path(BEND) }).position
+    )
+  end)
+end)
+
+describe("a channel's performance", function()
+  it("has Chanteloup's Nu0, and his friction of 12.5 f0", function()
+    near({ 68.3, 118.9, 155.7 }, biot.correlations.duct_nusselt({ 25000, 50000, 70000 }, 0.705), 0.05)
+    local drop = 0.066 * 2 * 1.17 * 7.58 ^ 2 * 0.4 / 0.1
+    local found = channel.friction({
+      position = { 1, 1.2, 1.4 },
+      pressure = { drop, drop / 2, 0 },
+      diameter = 0.1,
+      density = 1.17,
+      velocity = 7.58,
+    })
+    near(0.066, found.friction)
+    near(12.5, found.friction / biot.correlations.duct_friction(50000), 0.02)
+    near(1.5, channel.thermal_performance(3, 8))
+  end)
+
+  it("loses mass at each hole", function()
+    local flow = { inlet = 0.089, holes = { 2, 1 }, extracted = { 0.02, 0.01 }, position = { 0.5, 1.5, 3 } }
+    near({ 0.089, 0.079, 0.059 }, channel.bulk_flow(flow))
+    flow.inlet = 0.02
+    fails(function()
+      channel.bulk_flow(flow)
+    end, "cannot take more")
+  end)
+end)
+
+describe("biot.tlc.onsets", function()
+  it("extrapolates each rise back between two samples", function()
+    local time = array.range(-1, 10, 0.25)
+    local rise = ((time:reshape(-1, 1) - { 0.1, 0.93, 2.42 }) * 30):clip(0, 50)
+    near(
+      { 0.1, 0.93, 2.42 },
+      biot.tlc.onsets({ time = time, temperature = 290 + rise, initial_temperature = 290 }),
+      1e-9
+    )
+    fails(function()
+      biot.tlc.onsets({ time = time, temperature = 0 * time + 330, initial_temperature = 290 })
+    end, "risen before its log")
+  end)
+end)
+
+describe("biot.duhamel.solve_effectiveness", function()
+  local random = biot.random(2)
+  local h, eta = 30 + 300 * random:uniform(50), 0.7 * random:uniform(50)
+  -- Steps of gas and coolant have a closed form.
+  local function test(gas, coolant, time)
+    time = array.full(50, time)
+    local wall = 293 + ((1 - eta) * gas + eta * coolant - 293) * (1 - (h * time:sqrt() / 570):erfcx())
+    return {
+      time = time,
+      wall_temperature = wall,
+      initial_temperature = 293,
+      gas_temperature = gas,
+      coolant_temperature = coolant ~= 293 and coolant or nil,
+    }
+  end
+  local function solve(indications)
+    return biot.duhamel.solve_effectiveness({ indications = indications, effusivity = 570 })
+  end
+
+  it("inverts two times of one test, and two tests with different coolants", function()
+    for _, pair in ipairs({
+      { test(340, 293, 4), test(340, 293, 40) },
+      { test(340, 280, 10), test(335, 345, 12), test(330, 300, 3) },
+    }) do
+      local found = solve(pair)
+      near(h, found.h, 1e-3)
+      near(eta, found.effectiveness, 1e-5)
+      near((1 - eta) * 340 + eta * (pair[1].coolant_temperature or 293), found.driving_temperature, 1e-3)
+    end
+  end)
+
+  it("has the derivatives that solving again gives", function()
+    local base = solve({ test(340, 280, 10), test(335, 345, 12) })
+    for _, name in ipairs({
+      "time",
+      "wall_temperature",
+      "gas_temperature",
+      "coolant_temperature",
+      "initial_temperature",
+    }) do
+      local moved = test(335, 345, 12)
+      moved[name] = moved[name] + 1e-3
+      local found = solve({ test(340, 280, 10), moved })
+      near((found.h - base.h) / 1e-3, base.sensitivity.h[2][name], 0.02)
+      near((found.effectiveness - base.effectiveness) / 1e-3, base.sensitivity.effectiveness[2][name], 1e-4)
+    end
+  end)
+
+  it("gives nothing where one indication is missing, or both are the same", function()
+    local second = test(340, 293, 40)
+    second.time[7] = biot.nan
+    assert.equal(1, solve({ test(340, 293, 4), second }).flags:count("fewer than two indications"))
+    assert.equal(0, solve({ second, second }).h:count())
+  end)
+end)
