@@ -27,6 +27,17 @@ describe("an array on disk", function()
     end
   end
 
+  for dtype, format in pairs({ u8 = "gray", u16 = "gray16be" }) do
+    it("is read from grey PNGs of each row filter that ffmpeg writes, as " .. dtype, function()
+      local folder, values = support.folder(), sample({ 9, 13 }, dtype)
+      biot.io.write(folder .. "/plain.tif", values)
+      for _, filter in ipairs({ "none", "sub", "up", "avg", "paeth", "mixed" }) do
+        support.must(("cd %s && ffmpeg -i plain.tif -pix_fmt %s -pred %s %s.png"):format(folder, format, filter, filter))
+        near(values, biot.io.read(("%s/%s.png"):format(folder, filter)), 0)
+      end
+    end)
+  end
+
   for _, extension in ipairs({ "h5", "tif", "csv", "mat" }) do
     it("keeps its units in ." .. extension, function()
       local path, values = support.folder() .. "/t." .. extension, array({ { 20, 30 }, { 40, biot.nan } })
