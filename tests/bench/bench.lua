@@ -55,18 +55,21 @@ local function against_reference(recipe, least, most_megabytes, rounds)
       measure.judge(recipe .. ", peak MB", measure.peak_megabytes(run), "<=", most_megabytes)
     end
   end
-  return run
+  return run, data
 end
 
+-- The peak moves by a tenth with the moments of collection; keeping one field for each pair would add more than a fifth.
 function cases.stereo_piv()
-  local run = against_reference("stereo_piv", 15, nil, 1)
+  local run, data = against_reference("stereo_piv", 15, nil, 1)
   if run then
-    local few = ""
-    for _, key in ipairs({ "left.a=LEFT", "left.b=LEFT", "right.a=RIGHT", "right.b=RIGHT" }) do
-      few = ("%s --set '%s_000*_%s.png'"):format(few, key, key:match("%.(.)"))
-    end
-    local long, short = measure.peak_megabytes(run), measure.peak_megabytes(run .. few)
-    measure.judge("its memory for 50 pairs / for 9", long / short, "<=", 1.1, ("%.0f MB / %.0f MB"):format(long, short))
+    local many = measure.folder .. "/many"
+    core.make_folder(many)
+    measure.must(("cd %s && cp %s/*.lua %s/*.csv ."):format(many, data, data))
+    local link = "for f in %s/*_????_?.png; do for i in $(seq 0 9); do ln -s $f %s/$(basename $f | sed s/_0/_$i/); done; done"
+    measure.must(link:format(data, many))
+    local short = measure.peak_megabytes(run)
+    local long = measure.peak_megabytes(("%s run stereo_piv %s/campaign.lua -o %s/out"):format(program, many, many))
+    measure.judge("its memory, 500 pairs / 50", long / short, "<=", 1.2, ("%.0f MB / %.0f MB"):format(long, short))
   end
 end
 
