@@ -1,6 +1,7 @@
 # make         build build/biot (Lua 5.4) and build/biot-jit (LuaJIT)
 # make demo    reduce a simulated liquid-crystal test and print the report's path
-# make test | lint | format | bench | accept | fuzz | clean
+# make install PREFIX=... | uninstall | deb
+# make test | test-cluster | test-install | lint | format | bench | accept | fuzz | clean
 # Each target first installs the packages of packages.txt that it needs and that are missing.
 
 MAKEFLAGS += --no-builtin-rules --no-print-directory $(if $(filter 0,$(MAKELEVEL)),-j$(shell nproc))
@@ -16,11 +17,15 @@ COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(LIBRARY_FLAGS) $(CFLAGS) -fPIC -MMD -M
 MODULES := $(wildcard modules/*/*.c)
 HOST := $(wildcard src/*.c)
 C_TESTS := $(wildcard tests/c/*.c)
-C_FILES := $(wildcard modules/*/*.[ch] src/*.[ch] tests/*/*.[ch])
-LUA_FILES := $(shell find examples lua recipes tests -name '*.lua')
+C_FILES := $(wildcard modules/*/*.[ch] src/*.[ch] tests/*/*.[ch] examples/*.c)
+LUA_FILES := $(shell find examples lua recipes scripts tests -name '*.lua')
 PROGRAMS := $(BUILD)/biot $(BUILD)/biot-jit
+LUA_MODULES := $(BUILD)/lua5.4/biot.so $(BUILD)/luajit/biot.so
+# OpenMP's threads outlive an interpreter, so a library that has started them is never unloaded.
+SHARED = $(CC) $(CFLAGS) -shared -fopenmp -Wl,-z,nodelete,--as-needed,-Bsymbolic
+bindings = $(patsubst src/%.c,$(BUILD)/$(1)/%.o,$(filter-out src/main.c src/module.c,$(HOST))) $(BUILD)/identity.o $(BUILD)/libbiot.a
 
-.PHONY: all demo test lint format bench accept fuzz clean
+.PHONY: all demo test test-cluster test-install lint format bench accept fuzz clean
 .SECONDARY:
 all: $(PROGRAMS)
 
@@ -41,14 +46,20 @@ $(BUILD)/%.o: %.c $(BUILD)/config.mk
 $(BUILD)/libbiot.a: $(MODULES:%.c=$(BUILD)/%.o)
 	@rm -f $@ && ar rcs $@ $^
 
+$(BUILD)/identity.o: $(wildcard modules/*/*.[ch] src/*.[ch]) $(BUILD)/config.mk
+	@sum=$$({ cat $(sort $(filter-out %.mk,$^)); $(CC) --version; echo "$(LANGUAGE) $(CFLAGS)"; } | sha256sum | cut -c1-64); \
+	  echo "const char bind_build[] = \"$$sum\";" | $(CC) -fPIC -x c -c - -o $@
+
 # The host, once per interpreter.
 define host
 $(BUILD)/$(2)/%.o: src/%.c $(BUILD)/config.mk
 	@mkdir -p $$(@D)
 	@echo "cc $$< ($(2))"
 	@$$(COMPILE) $$(FLAGS_$(2)) -c $$< -o $$@
-$(BUILD)/$(1): $(HOST:src/%.c=$(BUILD)/$(2)/%.o) $(BUILD)/libbiot.a
+$(BUILD)/$(1): $(BUILD)/$(2)/main.o $(call bindings,$(2))
 	@$$(CC) $$(CFLAGS) $$^ $$(LIBRARIES_$(2)) $$(LIBRARIES) -l:libgomp.a -lreadline -o $$@
+$(BUILD)/$(2)/biot.so: $(BUILD)/$(2)/module.o $(call bindings,$(2))
+	@$$(SHARED) -Wl,--exclude-libs,ALL $$^ $$(LIBRARIES) -lreadline -o $$@
 endef
 $(eval $(call host,biot,lua5.4))
 $(eval $(call host,biot-jit,luajit))
@@ -67,7 +78,13 @@ packages-%:
 test: all $(BUILD)/c-tests packages-test
 	@sh tests/run.sh $(BUILD)
 
-include scripts/lint.mk
+test-cluster: all packages-test packages-cluster
+	@sh tests/cluster/run.sh $(BUILD)
+
+test-install: packages-test
+	@sh tests/install.sh
+
+include scripts/install.mk scripts/lint.mk
 
 bench: all packages-accept packages-bench
 	@$(BUILD)/biot tests/bench/bench.lua $(BUILD)
@@ -83,7 +100,7 @@ fuzz: packages-fuzz
 	@$(MAKE) BUILD=$(BUILD)/fuzz CC=clang CFLAGS="$(SANITIZE)" WARNINGS=-w $(BUILD)/fuzz/fuzzer
 	@sh tests/fuzz/run.sh $(BUILD)/fuzz $(FUZZ_SECONDS) $(FUZZ_TARGETS)
 
-$(BUILD)/fuzzer: tests/fuzz/harness.c $(filter-out %/main.o,$(HOST:src/%.c=$(BUILD)/lua5.4/%.o)) $(BUILD)/libbiot.a
+$(BUILD)/fuzzer: tests/fuzz/harness.c $(call bindings,lua5.4)
 	@$(COMPILE) $(FLAGS_lua5.4) -fsanitize=fuzzer $(filter-out %.h,$^) $(LIBRARIES_lua5.4) $(LIBRARIES) -lreadline -o $@
 
 clean:

@@ -23,9 +23,9 @@ lint-types:
 	@$(CC) $(LANGUAGE) $(WARNINGS) $(LIBRARY_FLAGS) $(FLAGS_lua5.4) -Werror -fsyntax-only $(MODULES) $(HOST)
 	@$(CC) $(LANGUAGE) $(WARNINGS) $(LIBRARY_FLAGS) $(FLAGS_luajit) -Werror -fsyntax-only $(HOST)
 
-$(BUILD)/tidy/%.ok: % .clang-tidy $(filter %.h,$(C_FILES)) | packages-lint packages-test
+$(BUILD)/tidy/%.ok: % .clang-tidy $(filter %.h,$(C_FILES)) $(BUILD)/biot.h | packages-lint packages-test
 	@mkdir -p $(@D)
-	@clang-tidy --quiet $< -- $(LANGUAGE) $(LIBRARY_FLAGS) $(FLAGS_lua5.4) 2>$@.log || { cat $@.log; false; }
+	@clang-tidy --quiet $< -- $(LANGUAGE) -I$(BUILD) $(LIBRARY_FLAGS) $(FLAGS_lua5.4) 2>$@.log || { cat $@.log; false; }
 	@touch $@
 
 format: packages-lint | $(STYLUA)

@@ -213,7 +213,15 @@ static int discard(lua_State *L) {
   return 0;
 }
 
-const luaL_Reg bind_array_functions[] = {{"discard", discard},
+/* Of the first element, or nothing unless the others follow it in order. */
+static int address(lua_State *L) {
+  const biot_array *array = bind_array(L, 1);
+  lua_pushlightuserdata(L, array->data);
+  return biot_array_is_contiguous(array);
+}
+
+const luaL_Reg bind_array_functions[] = {{"address", address},
+                                         {"discard", discard},
                                          {"add_scaled", add_scaled},
                                          {"array", as_array},
                                          {"zeros", zeros},

@@ -98,14 +98,16 @@ void bind_clear_interrupt(void);
   X(array) X(base) X(camera) X(curve) X(drawing) X(duhamel) X(fem) X(field) X(file) X(filter) \
   X(hdf5file) X(image) X(imagefile) X(linear) X(markup) X(matfile) X(mesher) X(nearest) X(random) \
   X(regress) X(repl) X(sandbox) X(sparse) X(surface) X(system) X(table) X(text) X(tlc) X(video) \
-  X(fourier) X(piv) X(wall)
+  X(fourier) X(piv) X(process) X(terminal) X(wall)
 /* clang-format on */
 #define BINDING_DECLARATION(name) extern const luaL_Reg bind_##name##_functions[];
 BINDINGS(BINDING_DECLARATION)
 
 /* Pushes the metatable of arrays. */
 void bind_create_array_type(lua_State *L);
-/* Makes `biot.core`, and lets `require` find lua/biot. */
-void bind_open_core(lua_State *L);
+/* Makes `biot.core`, and lets `require` find lua/biot. `code` leads to the program or module. */
+void bind_open_core(lua_State *L, const char *code);
+/* A checksum of the C sources and their compiler, from the Makefile. */
+extern const char bind_build[];
 
 #endif

@@ -1,6 +1,7 @@
 #include "bind.h"
 
 #include <limits.h>
+#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -18,9 +19,9 @@ static void push_root(lua_State *L, const char *program) {
   FAIL("no folder above %s holds lua/biot; link to the program rather than copying it", program);
 }
 
-void bind_open_core(lua_State *L) {
-  char program[PATH_MAX] = "";
-  if (readlink("/proc/self/exe", program, sizeof program - 1) < 0)
+void bind_open_core(lua_State *L, const char *code) {
+  char program[PATH_MAX];
+  if (!realpath(code, program))
     FAIL("the program cannot find its own file");
   lua_getglobal(L, "package");
   lua_getfield(L, -1, "loaded");
@@ -30,6 +31,7 @@ void bind_open_core(lua_State *L) {
   bind_create_array_type(L);
   lua_setfield(L, -2, "array_type");
   bind_set_text(L, "version", BIOT_VERSION);
+  bind_set_text(L, "build", bind_build);
   bind_set_text(L, "program", program);
   push_root(L, program);
   const char *root = lua_tostring(L, -1);

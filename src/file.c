@@ -92,6 +92,15 @@ static int sha256(lua_State *L) {
   return 1;
 }
 
+static int digest_of(lua_State *L) {
+  size_t size = 0;
+  const char *bytes = bind_bytes(L, 1, &size);
+  biot_digest digest;
+  CALL(biot_sha256, bytes, size, &digest);
+  lua_pushstring(L, digest.hex);
+  return 1;
+}
+
 BIND_KIND(static, bind_hashing, "list of checksums", biot_hashing_free);
 
 static int hashing_new(lua_State *L) {
@@ -140,6 +149,7 @@ const luaL_Reg bind_file_functions[] = {{"read_array", read_array},
                                         {"big_endian", big_endian},
                                         {"inflate", unpack_deflated},
                                         {"sha256", sha256},
+                                        {"digest", digest_of},
                                         {"hashing_new", hashing_new},
                                         {"hashing_add", hashing_add},
                                         {"hashing_finish", hashing_finish},

@@ -34,6 +34,7 @@ void bind_catch_interrupts(lua_State *L) {
 }
 
 void bind_clear_interrupt(void) {
-  lua_sethook(interpreter, NULL, 0, 0);
+  if (interpreter)
+    lua_sethook(interpreter, NULL, 0, 0);
   biot_set_interrupted(false);
 }

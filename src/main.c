@@ -19,7 +19,7 @@ __attribute__((constructor(101))) static void configure(void) {
 static int run(lua_State *L) {
   char **words = lua_touserdata(L, 1);
   luaL_openlibs(L);
-  bind_open_core(L);
+  bind_open_core(L, "/proc/self/exe");
   lua_getglobal(L, "require");
   lua_pushliteral(L, "biot.cli");
   lua_call(L, 1, 1);

@@ -3,6 +3,7 @@
 
 #include <dirent.h>
 #include <errno.h>
+#include <fcntl.h>
 #include <limits.h>
 #include <stdlib.h>
 #include <string.h>
@@ -29,6 +30,24 @@ static int describe_path(lua_State *L) {
                  S_ISREG(facts.st_mode) ? "file" : (S_ISDIR(facts.st_mode) ? "folder" : special));
   lua_pushinteger(L, facts.st_size);
   return 2;
+}
+
+/* A text that changes when the file is written or replaced, and the time of that; or nothing. */
+static int stamp(lua_State *L) {
+  struct stat facts;
+  if (stat(luaL_checkstring(L, 1), &facts) != 0)
+    return 0;
+  char words[96];
+  snprintf(words, sizeof words, "%ju %jd %jd.%ld", (uintmax_t)facts.st_ino, (intmax_t)facts.st_size,
+           (intmax_t)facts.st_mtim.tv_sec, facts.st_mtim.tv_nsec);
+  lua_pushstring(L, words);
+  lua_pushnumber(L, (double)facts.st_mtim.tv_sec + 1e-9 * (double)facts.st_mtim.tv_nsec);
+  return 2;
+}
+
+static int touch(lua_State *L) {
+  lua_pushboolean(L, utimensat(AT_FDCWD, luaL_checkstring(L, 1), NULL, 0) == 0);
+  return 1;
 }
 
 static int list_folder(lua_State *L) {
@@ -71,24 +90,13 @@ static int seconds(lua_State *L) {
   return 1;
 }
 
-/* Replaces this process: a list of the program and its arguments. */
-static int replace_process(lua_State *L) {
-  size_t count = lua_rawlen(L, 1);
-  const char **words = lua_newuserdata(L, (count + 1) * sizeof *words);
-  for (size_t i = 0; i <= count; i++) {
-    lua_rawgeti(L, 1, (int)i + 1);
-    words[i] = lua_tostring(L, -1);
-    lua_pop(L, 1);
-  }
-  execv(words[0], (void *)words);
-  FAIL("%s: cannot be started: %s", words[0], strerror(errno));
-}
-
 const luaL_Reg bind_system_functions[] = {{"stat", describe_path},
+                                          {"stamp", stamp},
+                                          {"touch", touch},
                                           {"list", list_folder},
                                           {"real_path", real_path},
                                           {"process_id", process_id},
                                           {"is_terminal", is_terminal},
                                           {"seconds", seconds},
-                                          {"replace_process", replace_process},
+
                                           {0}};

@@ -3,7 +3,7 @@
 build=${1:-build}
 log=$(mktemp)
 BIOT_SCRATCH=$(mktemp -d)
-export BIOT_SCRATCH
+export BIOT_SCRATCH BIOT_CACHE=off
 trap 'rm -rf "$log" "$BIOT_SCRATCH"' EXIT
 status=0
 busted="--no-auto-insulate -o plainTerminal"

@@ -60,8 +60,10 @@ end
 
 -- The warnings of an action, as one text, and its result.
 function support.warnings(action)
-  local collected = warnings.collect()
-  local result = action()
+  local collected, result = {}, nil
+  warnings.during(collected, function()
+    result = action()
+  end)
   return table.concat(collected, "\n"), result
 end
 

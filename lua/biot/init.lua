@@ -19,6 +19,7 @@ local core = require("biot.core")
 ---@field infrared biot.infrared
 ---@field inspection biot.inspection
 ---@field io biot.io
+---@field load_recipe fun(name: string): biot.Recipe
 ---@field mesh biot.mesh
 ---@field piv biot.piv
 ---@field plot biot.plot
@@ -29,6 +30,7 @@ local core = require("biot.core")
 ---@field regress biot.regress
 ---@field report fun(options: biot.ReportOptions): biot.Results
 ---@field roughness biot.roughness
+---@field run fun(options: biot.RunOptions): biot.Results
 ---@field signal biot.signal
 ---@field surface biot.surface
 ---@field tlc biot.tlc
@@ -108,6 +110,7 @@ local lazy = {
   "infrared",
   "inspection",
   "io",
+  "load_recipe",
   "mesh",
   "piv",
   "plot",
@@ -118,6 +121,7 @@ local lazy = {
   "regress",
   "report",
   "roughness",
+  "run",
   "signal",
   "surface",
   "tlc",

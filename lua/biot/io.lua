@@ -2,6 +2,7 @@ local core = require("biot.core")
 local entries = require("biot.private.io.entries")
 local errors = require("biot.private.errors")
 local formats = require("biot.private.io.formats")
+local ledger = require("biot.private.ledger")
 local numbered = require("biot.private.io.numbered")
 local paths = require("biot.private.paths")
 local schema = require("biot.private.schema")
@@ -116,6 +117,11 @@ function io.sequence(from, options)
   if options.bad_pixels then
     sequence.sources[frames] = errors.about(name, thermal.mask, frames, options.bad_pixels)
     frames.dtype = frames.dtype == "f32" and "f32" or "f64"
+  elseif #frames.files > 0 and not options.blackbody then
+    sequence.origins[frames] = text.map(frames.files, function(path)
+      return { path = path, stamp = ledger.current:note(path).stamp }
+    end)
+    sequence.origins[frames].options = options
   end
   return frames
 end

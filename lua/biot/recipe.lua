@@ -54,6 +54,8 @@ do
   DECLARATION[#DECLARATION + 1] = { name, type = "any", optional = true }
 end
 
+local TITLE = { "title", type = "text", optional = true, example = "Test 1", help = "the report's heading" }
+
 local flatten
 
 local function check_declaration(field, key)
@@ -88,17 +90,15 @@ function flatten(fields, parent)
     for _, field in ipairs(type(entry) == "table" and type(entry[1]) == "table" and entry or { entry }) do
       if type(field) ~= "table" or type(field[1]) ~= "string" then
         errors.fail('parameters are a list, and each starts with its key: { "thickness", unit = "m", help = "..." }')
-      elseif seen[field[1]] then
+      elseif seen[field[1]] and field ~= TITLE then
         errors.fail("parameter %s is declared twice", parent .. field[1])
       end
       check_declaration(field, parent .. field[1])
-      flat[#flat + 1], seen[field[1]] = field, true
+      flat[#flat + 1], seen[field[1]] = not seen[field[1]] and field or nil, true
     end
   end
   return flat
 end
-
-local TITLE = { "title", type = "text", optional = true, example = "Test 1", help = "the report's heading" }
 
 ---Declares a recipe. A recipe file returns the result.
 ---@param definition biot.Recipe

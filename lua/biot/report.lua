@@ -16,6 +16,5 @@ return function(options)
     { "summary", type = "text", default = "" },
     { "write", type = "function" },
   })
-  require("biot.private.run.runner").report(given)
-  return require("biot.io").results(given.folder)
+  return require("biot.private.run.results").of_run(require("biot.private.run.runner").report(given))
 end

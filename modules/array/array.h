@@ -20,24 +20,27 @@ typedef struct {
   ptrdiff_t strides[BIOT_MAX_RANK]; /* in bytes */
 } biot_array;
 
-#define BIOT_ARRAY(name) BIOT_SCOPED(biot_array_release) biot_array name = {0}
-#define BIOT_SHAPE(...) (int)BIOT_COUNT(((size_t[]){__VA_ARGS__})), ((size_t[]){__VA_ARGS__})
-
 /* Storage. New arrays are contiguous and zeroed. */
 
-extern const char *const biot_type_names[]; /* ends with NULL */
 size_t biot_type_size(biot_type type);
 biot_status biot_array_new(biot_type type, int rank, const size_t *shape, biot_array *out,
                            biot_error *error);
-/* The same without the zeros, for a caller that fills it all. */
-biot_status biot_array_reserve(biot_type type, int rank, const size_t *shape, biot_array *out,
-                               biot_error *error);
 biot_array biot_array_share(const biot_array *array);
 void biot_array_release(biot_array *array);
 size_t biot_array_size(const biot_array *array);
+bool biot_array_is_contiguous(const biot_array *array);
+
+/* Not in biot.h from here. */
+
+#define BIOT_ARRAY(name) BIOT_SCOPED(biot_array_release) biot_array name = {0}
+#define BIOT_SHAPE(...) (int)BIOT_COUNT(((size_t[]){__VA_ARGS__})), ((size_t[]){__VA_ARGS__})
+
+extern const char *const biot_type_names[]; /* ends with NULL */
+/* A new array without the zeros, for a caller that fills it all. */
+biot_status biot_array_reserve(biot_type type, int rank, const size_t *shape, biot_array *out,
+                               biot_error *error);
 /* The bytes of the storage behind the array. */
 size_t biot_array_capacity(const biot_array *array);
-bool biot_array_is_contiguous(const biot_array *array);
 bool biot_array_same_shape(const biot_array *a, const biot_array *b);
 
 /* The bytes that all arrays hold, for a host whose collector must see them. */

@@ -10,16 +10,29 @@
 #include <stdint.h>
 
 #define BIOT_VERSION "0.1.0"
-#define BIOT_PI 3.14159265358979323846
-#define BIOT_COUNT(list) (sizeof(list) / sizeof((list)[0]))
-#define BIOT_MIN(a, b) ((a) < (b) ? (a) : (b))
-#define BIOT_MAX(a, b) ((a) > (b) ? (a) : (b))
 
 typedef enum { BIOT_OK, BIOT_FAILED } biot_status;
 
 typedef struct {
   char message[2048];
 } biot_error;
+
+/* Zeroed memory that is released all at once. A failed request gives NULL and is remembered, so a
+ * run of requests needs one check. */
+typedef struct {
+  void *newest;
+  bool exhausted;
+} biot_pool;
+
+int biot_threads(void);
+void biot_set_threads(int count);
+
+/* Not in biot.h from here. */
+
+#define BIOT_PI 3.14159265358979323846
+#define BIOT_COUNT(list) (sizeof(list) / sizeof((list)[0]))
+#define BIOT_MIN(a, b) ((a) < (b) ? (a) : (b))
+#define BIOT_MAX(a, b) ((a) > (b) ? (a) : (b))
 
 void biot_describe(biot_error *error, const char *format, ...)
     __attribute__((format(printf, 2, 3)));
@@ -35,21 +48,12 @@ void biot_describe(biot_error *error, const char *format, ...)
 /* Releases a local variable on every way out of its block. */
 #define BIOT_SCOPED(release) __attribute__((cleanup(release)))
 
-/* Zeroed memory that is released all at once. A failed request gives NULL and is remembered, so a
- * run of requests needs one check. */
-typedef struct {
-  void *newest;
-  bool exhausted;
-} biot_pool;
-
 void *biot_pool_take(biot_pool *pool, size_t count, size_t size);
 biot_status biot_pool_check(const biot_pool *pool, biot_error *error);
 void biot_pool_release(biot_pool *pool);
 
 #define BIOT_POOL(name) BIOT_SCOPED(biot_pool_release) biot_pool name = {0}
 
-int biot_threads(void);
-void biot_set_threads(int count);
 /* Inside a parallel loop: which of the threads this is, from 0. */
 int biot_thread(void);
 

@@ -14,6 +14,8 @@ biot_status biot_camera_dlt(const biot_array *world, const biot_array *image, bi
 biot_status biot_camera_project(const biot_array *matrix, const biot_array *points, biot_array *out,
                                 biot_error *error);
 
+/* Not in biot.h from here. */
+
 /* The inverse of a 3 x 3 matrix. */
 biot_status biot_camera_invert(const biot_array *matrix, biot_array *out, biot_error *error);
 

@@ -15,6 +15,8 @@ typedef enum {
 biot_status biot_fem_assemble(biot_fem_form form, const biot_array *points, const biot_array *cells,
                               const biot_array *coefficient, biot_sparse **out, biot_error *error);
 
+/* Not in biot.h from here. */
+
 /* The facets that belong to one cell only. Two cells on the same side of a facet are an error. */
 biot_status biot_fem_outer_facets(const biot_array *points, const biot_array *cells,
                                   biot_array *out, biot_error *error);

@@ -77,6 +77,19 @@ static void free_context(EVP_MD_CTX *const *context) {
   EVP_MD_CTX_free(*context);
 }
 
+static void write_hex(const unsigned char *digest, biot_digest *out) {
+  for (size_t i = 0; i < 32; i++)
+    snprintf(out->hex + 2 * i, 3, "%02x", digest[i]);
+}
+
+biot_status biot_sha256(const void *bytes, size_t size, biot_digest *out, biot_error *error) {
+  unsigned char digest[EVP_MAX_MD_SIZE];
+  if (!EVP_Digest(bytes, size, digest, NULL, EVP_sha256(), NULL))
+    return BIOT_FAIL(error, "libcrypto could not compute SHA-256");
+  write_hex(digest, out);
+  return BIOT_OK;
+}
+
 biot_status biot_file_sha256(const char *path, biot_digest *out, biot_error *error) {
   static const _Atomic bool never;
   return biot_file_sha256_until(path, &never, out, error);
@@ -99,8 +112,7 @@ biot_status biot_file_sha256_until(const char *path, const _Atomic bool *stop, b
   unsigned char digest[EVP_MAX_MD_SIZE];
   if (!sound || !EVP_DigestFinal_ex(context, digest, NULL))
     return BIOT_FAIL(error, "%s: libcrypto could not compute SHA-256", path);
-  for (size_t i = 0; i < 32; i++)
-    snprintf(out->hex + 2 * i, 3, "%02x", digest[i]);
+  write_hex(digest, out);
   return BIOT_OK;
 }
 

@@ -43,6 +43,7 @@ typedef struct {
   char hex[65];
 } biot_digest;
 
+biot_status biot_sha256(const void *bytes, size_t size, biot_digest *out, biot_error *error);
 biot_status biot_file_sha256(const char *path, biot_digest *out, biot_error *error);
 
 /* The same, but it gives up when `stop` is set. */
@@ -66,7 +67,7 @@ biot_status biot_make_folder(const char *path, biot_error *error);
 biot_status biot_remove_tree(const char *path, biot_error *error);
 
 /* Puts the folder `fresh` at `place`, on disk and in one step where the file system can. What was
- * at `place` is removed. */
+ * at `place` is left at `fresh`. */
 biot_status biot_replace_folder(const char *fresh, const char *place, biot_error *error);
 
 #endif

@@ -76,5 +76,5 @@ biot_status biot_replace_folder(const char *fresh, const char *place, biot_error
   if (!occupied || (renameat2(AT_FDCWD, fresh, AT_FDCWD, place, RENAME_EXCHANGE) != 0 &&
                     exchange_in_steps(fresh, place) != 0))
     return BIOT_FAIL(error, "%s: cannot be replaced: %s", place, strerror(errno));
-  return biot_remove_tree(fresh, error);
+  return BIOT_OK;
 }

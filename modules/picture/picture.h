@@ -28,14 +28,6 @@ biot_status biot_picture_from_array(const biot_array *image, double full_scale, 
                                     biot_error *error);
 void biot_picture_release(biot_picture *picture);
 
-/* How many floats biot_picture_row needs for a row of `cols` pixels. */
-size_t biot_picture_row_floats(size_t cols);
-/* Leaves `cols` reds, greens and blues at the start of `row`, clipped to 0 to 1. */
-void biot_picture_row(const biot_picture *picture, size_t index, float *row);
-
-/* rows x cols for grey, rows x cols x 3 for colour; u8, or u16 above 8 bits. */
-biot_status biot_picture_to_array(const biot_picture *picture, biot_array *out, biot_error *error);
-
 /* `read` is only called on the thread that was given the film. */
 typedef struct {
   size_t count;
@@ -43,5 +35,15 @@ typedef struct {
   void *source;
   biot_status (*read)(void *source, size_t index, biot_picture *out, biot_error *error);
 } biot_film;
+
+/* Not in biot.h from here. */
+
+/* How many floats biot_picture_row needs for a row of `cols` pixels. */
+size_t biot_picture_row_floats(size_t cols);
+/* Leaves `cols` reds, greens and blues at the start of `row`, clipped to 0 to 1. */
+void biot_picture_row(const biot_picture *picture, size_t index, float *row);
+
+/* rows x cols for grey, rows x cols x 3 for colour; u8, or u16 above 8 bits. */
+biot_status biot_picture_to_array(const biot_picture *picture, biot_array *out, biot_error *error);
 
 #endif

@@ -21,6 +21,8 @@ enum {
 biot_status biot_regress_lines(const biot_array *x, const biot_array *y, const biot_array *weights,
                                biot_array *out, biot_error *error);
 
+/* Not in biot.h from here. */
+
 typedef struct {
   size_t parameters, residuals;
   const double *scales; /* per parameter: a size that is not negligible */

@@ -43,6 +43,8 @@ biot_status biot_factor_solve(biot_factor *factor, const biot_array *load, biot_
                               biot_error *error);
 void biot_factor_free(biot_factor *factor);
 
+/* Not in biot.h from here. */
+
 const char *biot_sparse_version(void);
 
 #endif

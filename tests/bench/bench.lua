@@ -65,7 +65,8 @@ function cases.stereo_piv()
     local many = measure.folder .. "/many"
     core.make_folder(many)
     measure.must(("cd %s && cp %s/*.lua %s/*.csv ."):format(many, data, data))
-    local link = "for f in %s/*_????_?.png; do for i in $(seq 0 9); do ln -s $f %s/$(basename $f | sed s/_0/_$i/); done; done"
+    local link =
+      "for f in %s/*_????_?.png; do for i in $(seq 0 9); do ln -s $f %s/$(basename $f | sed s/_0/_$i/); done; done"
     measure.must(link:format(data, many))
     local short = measure.peak_megabytes(run)
     local long = measure.peak_megabytes(("%s run stereo_piv %s/campaign.lua -o %s/out"):format(program, many, many))

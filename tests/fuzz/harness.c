@@ -37,7 +37,7 @@ int LLVMFuzzerInitialize(const int *count, char ***words) {
   (void)count, (void)words;
   lua_State *L = interpreter = luaL_newstate();
   luaL_openlibs(L);
-  bind_open_core(L);
+  bind_open_core(L, "/proc/self/exe");
   input = memfd_create("input", 0);
   must(luaL_loadfile(L, "tests/fuzz/targets.lua"));
   lua_pushfstring(L, "/proc/self/fd/%d", input);

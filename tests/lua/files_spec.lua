@@ -32,7 +32,9 @@ describe("an array on disk", function()
       local folder, values = support.folder(), sample({ 9, 13 }, dtype)
       biot.io.write(folder .. "/plain.tif", values)
       for _, filter in ipairs({ "none", "sub", "up", "avg", "paeth", "mixed" }) do
-        support.must(("cd %s && ffmpeg -i plain.tif -pix_fmt %s -pred %s %s.png"):format(folder, format, filter, filter))
+        support.must(
+          ("cd %s && ffmpeg -i plain.tif -pix_fmt %s -pred %s %s.png"):format(folder, format, filter, filter)
+        )
         near(values, biot.io.read(("%s/%s.png"):format(folder, filter)), 0)
       end
     end)

@@ -316,4 +316,23 @@ function Array:all(axis)
   return is_zero(reduce("sum", core.map("logical_not", self), axis))
 end
 
+local C_TYPES = { u8 = "uint8_t *", u16 = "uint16_t *", i32 = "int32_t *", f32 = "float *", f64 = "double *" }
+local pointed_at = setmetatable({}, { __mode = "k" })
+
+---Under --jit, a typed FFI pointer to the data, without a copy. It counts from 0, row by row, and checks no bounds.
+---The data lives as long as this pointer; one made from it, such as p + 1, does not keep it alive.
+---@return ffi.cdata*
+function Array:pointer()
+  if not package.loaded.jit then
+    errors.fail("a pointer needs LuaJIT; start biot with --jit")
+  elseif getmetatable(self) ~= core.array_type then
+    errors.fail("a pointer needs an array, not %s", type(self))
+  end
+  local address = core.address(self)
+    or errors.fail("this view's elements are not side by side; take the pointer of its :copy()")
+  local pointer = require("ffi").cast(C_TYPES[self.dtype], address)
+  pointed_at[pointer] = core.contiguous(self)
+  return pointer
+end
+
 return Array

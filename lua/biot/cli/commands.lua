@@ -4,38 +4,84 @@ local paths = require("biot.private.paths")
 local recipes = require("biot.private.run.recipes")
 local text = require("biot.private.text")
 
----@type table<string, fun(request: table)>
+---@type table<string, fun(request: table): integer?>
 local commands = {}
 
-local function print_results(out, folder)
-  for _, block in ipairs(out.blocks) do
+local function print_results(run)
+  if #run.ledger.cached > 0 and core.is_terminal(2) and not require("biot.private.warnings").quiet then
+    io.stderr:write(("\27[KTook %s from the cache.\n"):format(text.count(#run.ledger.cached, "stage")))
+  end
+  for _, block in ipairs(run.out.blocks) do
     if block.kind == "number" and block.section == "result" then
       print(("%s: %s"):format(block.label, text.quantity(block.value, block.units, block.value % 1 == 0 and 12 or 4)))
     end
   end
-  print("Report: " .. paths.join(folder, "report.html"))
+  print("Report: " .. paths.join(run.output, "report.html"))
+end
+
+---With -i the prompt follows, whatever becomes of the run.
+local function perhaps_exploring(request, action)
+  if request.interactive then
+    return require("biot.cli.explore")(request, action)
+  end
+  action()
 end
 
 function commands.run(request)
-  request.recipe, request.campaign = request[1], request[2]
-  print_results(require("biot.private.run.runner").run(request), request.output)
+  return perhaps_exploring(request, function(watch)
+    local campaign = { path = request[2], settings = request.settings }
+    print_results(require("biot.private.run.runner").run({
+      recipe = request[1],
+      campaign = campaign,
+      output = request.output,
+      watch = watch,
+    }))
+  end)
 end
 
 function commands.demo(request)
-  request.recipe = request[1]
-  request.output = request.output or recipes.load(request.recipe).name:gsub("[^%w_-]", "_") .. "-demo"
-  local failure
-  for _, run in ipairs(require("biot.private.run.runner").demo(request)) do
-    print_results(run.out, run.name and paths.join(request.output, run.name) or request.output)
-    failure = failure or run.failure
-  end
-  if failure then
-    errors.fail("%s", failure)
-  end
+  request.output = request.output or recipes.load(request[1]).name:gsub("[^%w_-]", "_") .. "-demo"
+  return perhaps_exploring(request, function(watch)
+    local failure
+    for _, run in
+      ipairs(require("biot.private.run.runner").demo({
+        recipe = request[1],
+        output = request.output,
+        settings = request.settings,
+        watch = watch,
+      }))
+    do
+      print_results(run)
+      failure = failure or run.failure
+    end
+    if failure then
+      errors.fail("%s", failure)
+    end
+  end)
 end
 
-local function quoted(word)
-  return word:find("^[%w_./-]+$") and word or text.shell_quote(word)
+function commands.verify(request)
+  return require("biot.cli.verify")(request)
+end
+
+function commands.diff(request)
+  require("biot.cli.diff")(request)
+end
+
+function commands.batch(request)
+  return require("biot.cli.batch")(request)
+end
+
+local quoted = text.shell_word
+
+---Tells the Lua language server where the annotations are.
+local function point_editors(path)
+  if not core.stat(path, true) then
+    core.write(path, require("biot.private.json").encode({
+      ["workspace.library"] = { core.root .. "/lua" },
+      ["runtime.version"] = "Lua 5.4",
+    }) .. "\n")
+  end
 end
 
 function commands.new(request)
@@ -61,6 +107,7 @@ function commands.new(request)
   )
   if copy then
     core.write(copy, recipe.bytes)
+    point_editors(paths.join(folder, ".luarc.json"))
   end
   print(("Wrote %s. Fill it in, then run:\n  %s"):format(text.series({ campaign, copy }), command))
 end

@@ -94,8 +94,7 @@ local function describe_table(opened, facts)
 end
 
 local function describe(path, options)
-  local warned = warnings.collect()
-  local found, facts = open(path, options, true), { path = path, warnings = warned }
+  local found, facts = open(path, options, true), { path = path }
   facts.format, facts.bytes = found.format, 0
   for _, file in ipairs(found.frames and found.frames.files or { path }) do
     facts.bytes = facts.bytes + select(2, core.stat(file))
@@ -195,7 +194,11 @@ end
 
 ---@param request table
 function files.info(request)
-  local facts = describe(request[1], read_settings(request.settings))
+  local warned, facts = {}, nil
+  warnings.during(warned, function()
+    facts = describe(request[1], read_settings(request.settings))
+  end)
+  facts.warnings = warned
   if request.json then
     print(json.encode(facts))
   else

@@ -19,13 +19,15 @@ local function dispatch(request, words)
   end
   require("biot.private.warnings").quiet = request.quiet
   core.show_progress(not request.quiet and core.is_terminal(2))
+  request.processors = core.threads()
   core.threads(request.threads)
+  require("biot.private.ledger").current.uses_cache = not request.no_cache
   if request.version then
     print(script.banner())
   elseif request.help then
     print(options.usage(request.command))
   elseif request.command then
-    require("biot.cli.commands")[request.command](request)
+    return require("biot.cli.commands")[request.command](request)
   else
     return script.run(request, words)
   end

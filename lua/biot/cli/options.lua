@@ -7,12 +7,18 @@ local options = {}
 
 -- stylua: ignore
 local COMMANDS = {
-  { "run", "RECIPE CAMPAIGN.lua -o DIR [--set KEY=VALUE]...", least = 2, most = 2, flags = "-o --set",
-    about = "reduce an experiment; RECIPE is a shipped name or a path" },
-  { "demo", "RECIPE [-o DIR] [--set KEY=VALUE]...", least = 1, most = 1, flags = "-o --set",
+  { "run", "RECIPE CAMPAIGN.lua -o DIR [--set KEY=VALUE]... [-i]", least = 2, most = 2, flags = "-o --set -i",
+    about = "reduce an experiment; RECIPE is a shipped name or a path; -i opens the prompt afterwards" },
+  { "demo", "RECIPE [-o DIR] [--set KEY=VALUE]... [-i]", least = 1, most = 1, flags = "-o --set -i",
     about = "simulate the recipe's rig, reduce it, and compare with the truth" },
   { "new", "RECIPE DIR [--copy]", least = 2, most = 2, flags = "--copy",
     about = "write a commented campaign file; --copy adds the recipe, to edit" },
+  { "verify", "DIR [--inputs FOLDER] [-o NEW]", least = 1, most = 1, flags = "--inputs -o",
+    about = "check a result's inputs, run it again and compare; -o also writes the new result and report" },
+  { "diff", "A B", least = 2, most = 2, about = "compare two result folders" },
+  { "batch", "RECIPE [CAMPAIGN.lua] RUNS.csv -o DIR [--set KEY=VALUE]... [--jobs N] [--slurm [--wait] [--sbatch OPTION]...]",
+    least = 2, most = 3, flags = "-o --set --jobs --slurm --wait --sbatch",
+    about = "run a recipe for each row of a table, here or as a Slurm job array, and compare the runs" },
   { "info", "FILE [--json] [--set OPTION=VALUE]...", least = 1, most = 1, flags = "--json --set",
     about = "tell what a file holds" },
   { "convert", "IN OUT [--set OPTION=VALUE]...", least = 2, most = 2, flags = "--set",
@@ -23,7 +29,17 @@ local COMMANDS = {
   { "help", "[NAME]", least = 0, most = 1, about = "explain a recipe, a module or a function, such as biot.io.table" },
 }
 
-local EVERYWHERE = "--threads --jit --quiet --help -h --version -v"
+options.COMMANDS = COMMANDS
+
+options.EVERYWHERE = {
+  { "--threads N", "how many to use; results do not depend on it" },
+  { "--jit", "use LuaJIT in place of Lua 5.4" },
+  { "--no-cache", "neither use nor fill the cache" },
+  { "--quiet", "show no progress or warnings" },
+  { "--help, -h", "show the usage" },
+  { "--version, -v", "show the version" },
+}
+
 local SWITCHES = {
   ["--jit"] = "jit",
   ["--quiet"] = "quiet",
@@ -33,6 +49,9 @@ local SWITCHES = {
   ["-v"] = "version",
   ["--copy"] = "copy",
   ["--json"] = "json",
+  ["--no-cache"] = "no_cache",
+  ["--slurm"] = "slurm",
+  ["--wait"] = "wait",
   ["-i"] = "interactive",
 }
 
@@ -61,11 +80,15 @@ function options.usage(name)
   for _, command in ipairs(name and { find_command(name) } or COMMANDS) do
     lines[#lines + 1] = ("%s\n    %s"):format(text.trim("biot " .. command[1] .. " " .. command[2]), command.about)
   end
+  lines[#lines + 1] = "\nEverywhere:"
+  for _, flag in ipairs(options.EVERYWHERE) do
+    lines[#lines + 1] = ("  %-14s %s"):format(flag[1], flag[2])
+  end
   return table.concat(lines, "\n")
-    .. "\n\nEverywhere: --threads N, --jit (use LuaJIT), --quiet (no progress or warnings), --help, --version"
 end
 
 local TAKERS = {}
+options.TAKERS = TAKERS
 
 TAKERS["-o"] = function(request, value)
   request.output = value
@@ -82,10 +105,20 @@ TAKERS["--set"] = function(request, value)
   )
 end
 
-TAKERS["--threads"] = function(request, value)
-  request.threads = value:find("^%d+$") and tonumber(value) or 0
-  if request.threads < 1 or request.threads > 1024 then
-    errors.fail("--threads needs a whole number from 1 to 1024, not '%s'", value)
+TAKERS["--inputs"] = function(request, value)
+  request.inputs = value
+end
+
+TAKERS["--sbatch"] = function(request, value)
+  table.insert(request.sbatch, value)
+end
+
+for _, name in ipairs({ "threads", "jobs" }) do
+  TAKERS["--" .. name] = function(request, value)
+    request[name] = value:find("^%d+$") and tonumber(value) or 0
+    if request[name] < 1 or request[name] > 1024 then
+      errors.fail("--%s needs a whole number from 1 to 1024, not '%s'", name, value)
+    end
   end
 end
 
@@ -110,16 +143,26 @@ end
 
 local function check(request)
   local command = find_command(request.command)
-  local allowed = " " .. EVERYWHERE .. " " .. (command and (command.flags or "") or "-e -i") .. " "
+  local allowed = " " .. (command and (command.flags or "") or "-e -i") .. " "
+  for _, flag in ipairs(options.EVERYWHERE) do
+    allowed = allowed .. flag[1]:gsub(",", "") .. " "
+  end
   for _, flag in ipairs(request.flags) do
     if not allowed:find(" " .. flag .. " ", 1, true) then
       errors.fail("%s does not go with %s", flag, command and "biot " .. command[1] or "a script or the prompt")
     end
   end
   local incomplete = command
-    and (#request < command.least or #request > command.most or command[1] == "run" and not request.output)
+    and (
+      #request < command.least
+      or #request > command.most
+      or command[2]:find(" -o DIR", 1, true) and not request.output
+    )
   if incomplete and not (request.help or request.version) then
     errors.fail("usage: biot %s %s", command[1], command[2])
+  end
+  if (request.wait or request.sbatch[1]) and not request.slurm then
+    errors.fail("--wait and --sbatch go with --slurm")
   end
   local name = request.script and request.script.name
   if name and name ~= "-" and not name:find("[./]") and not core.stat(name) then
@@ -139,7 +182,7 @@ end
 ---@param words string[]
 ---@return table # the flags by name, and the command's own words in order
 function options.parse(words)
-  local request, index, plain = { flags = {}, code = {}, settings = {} }, 1, false
+  local request, index, plain = { flags = {}, code = {}, settings = {}, sbatch = {} }, 1, false
   while words[index] and not request.script do
     local word, taken = words[index], 1
     if word == "--" and not plain then

@@ -4,6 +4,7 @@ local core = require("biot.core")
 local errors = require("biot.private.errors")
 local script = require("biot.cli.script")
 local text = require("biot.private.text")
+local transcript = require("biot.cli.transcript")
 
 local MOST_ENTRIES = 30
 
@@ -53,14 +54,15 @@ local function print_values(...)
 end
 
 ---An entry is an expression if it can be. A `local` alone on the prompt would be lost at once, so it is made global.
+local function source_of(entry)
+  local global = entry:gsub("^%s*local%s+", "")
+  return load("return " .. entry) and "return " .. entry or load(global) and global or entry
+end
+
 local function compile(entry)
-  local chunk = load("return " .. entry, "=stdin") or load((entry:gsub("^%s*local%s", "")), "=stdin")
-  if chunk then
-    return chunk
-  end
-  local statement, problem = load(entry, "=stdin")
+  local chunk, problem = load(source_of(entry), "=stdin")
   local _, as_expression = load("return " .. entry, "=stdin")
-  return statement, problem, (problem or ""):find("<eof>'?$") ~= nil or as_expression:find("near '?<eof>'?$") ~= nil
+  return chunk, problem, not chunk and (problem:find("<eof>'?$") ~= nil or as_expression:find("near '?<eof>'?$") ~= nil)
 end
 
 ---Returns the entry, false if it was abandoned, or nil at the end of input.
@@ -73,14 +75,30 @@ local function read_entry()
   return entry
 end
 
+local function evaluate(entry, chunk)
+  local statement, printed = source_of(entry), false
+  local function present(...)
+    printed = select("#", ...) > 0
+    print_values(...)
+  end
+  local item = transcript.begin(entry)
+  present(chunk())
+  transcript.finish(
+    item,
+    statement == "return " .. entry and entry or statement,
+    printed and statement == "return " .. entry
+  )
+end
+
 local function serve(history)
   local entry = read_entry()
   if entry == nil or entry == "exit" or entry == "quit" then
     return true
   elseif entry and entry:find("%S") then
     core.remember(entry:find("%-%-") and entry or entry:gsub("\n", " "), history)
-    local chunk, problem = compile(entry == "help" and "help()" or entry)
-    print_values((chunk or errors.fail("%s", problem))())
+    entry = entry == "help" and "help()" or entry
+    local chunk, problem = compile(entry)
+    evaluate(entry, chunk or errors.fail("%s", problem))
   end
 end
 
@@ -90,8 +108,10 @@ return function(request)
   if history then
     core.load_history(history)
   end
+  _G.save = _G.save or transcript.save
+  transcript.start(request)
   if not request.quiet then
-    print(script.banner() .. ". help(x) explains, Tab completes, Ctrl-D leaves.")
+    print(script.banner() .. ". help(x) explains, save(path) keeps a script, Ctrl-D leaves.")
   end
   repeat
     local ok, outcome = xpcall(serve, script.explain, history)

@@ -64,8 +64,9 @@ local function run_all(request)
   end
   local name = request.script and request.script.name
   if name or #request.code == 0 and not request.interactive and not core.is_terminal(0) then
-    local chunk = (name or "-") == "-" and compile(io.read("*a"), "=stdin")
-      or require("biot.private.run.recipes").compile(name)
+    local code = require("biot.private.run.code")
+    local chunk = (name or "-") == "-" and compile(io.read("*a"), "=stdin") or code.compile(name)
+    code.current.folder = require("biot.private.paths").split(name or "-")
     chunk(text.unpack(name and _G.arg or {}))
   end
 end

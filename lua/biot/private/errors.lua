@@ -16,7 +16,14 @@ function errors.is_failure(message)
   return message ~= nil and message == core.last_failure()
 end
 
+---Told of each error while the stack still stands.
+---@type fun()?
+errors.observer = nil
+
 local function keep_traceback(message)
+  if errors.observer then
+    errors.observer()
+  end
   local traced = type(message) ~= "string" or errors.is_failure(message) or message:find("\nstack traceback:", 1, true)
   return traced and message or debug.traceback(message, 2)
 end
@@ -54,15 +61,32 @@ function errors.about(subject, action, ...)
   return name_subject(subject, errors.try(action, ...))
 end
 
+---Like pcall, but a fault's message has its traceback.
+---@param action function
+---@param ... any
+---@return boolean ok
+---@return any ...
+function errors.catch(action, ...)
+  return xpcall(action, keep_traceback, ...)
+end
+
 ---Calls `action`, and `undo` if that raises any error.
 ---@param action function
 ---@param undo function
 function errors.or_undo(action, undo)
-  local ok, message = xpcall(action, keep_traceback)
+  local ok, message = errors.catch(action)
   if not ok then
     undo()
     error(message, 0)
   end
+end
+
+---Calls `action`, and then `finish` whatever happens.
+---@param action function
+---@param finish function
+function errors.finally(action, finish)
+  errors.or_undo(action, finish)
+  finish()
 end
 
 ---Edits from one word to another; swapping two neighbours counts as one.

@@ -2,6 +2,7 @@
 local array = require("biot.array")
 local errors = require("biot.private.errors")
 local kinds = require("biot.private.kinds")
+local ledger = require("biot.private.ledger")
 local paths = require("biot.private.paths")
 local schema = require("biot.private.schema")
 local text = require("biot.private.text")
@@ -9,19 +10,15 @@ local text = require("biot.private.text")
 ---@type table<string, fun(value: any, field: biot.Parameter, reading: biot.private.Reading, key: string): any>
 local inputs = {}
 
+---A full path into the campaign's folder follows that folder when it moves.
 local function locate(name, reading)
-  return paths.join(reading.folder, kinds.text(name))
+  local moved = ledger.current.moved
+  local rest = moved and paths.within(kinds.text(name), moved.from)
+  return rest and paths.join(moved.to, rest) or paths.join(reading.folder, kinds.text(name))
 end
 
 local function record(path, reading, key)
-  local prefix = reading.folder:gsub("/$", "") .. "/"
-  local name = path:sub(1, #prefix) == prefix and path:sub(#prefix + 1) or path
-  if not reading.files[path] then
-    reading.files[#reading.files + 1], reading.files[path] = { key = key, name = name, path = path }, true
-    if reading.hashing then
-      require("biot.core").hashing_add(reading.hashing, path)
-    end
-  end
+  ledger.current:note(path, reading.is_campaign and key or nil)
 end
 
 function inputs.file(name, _, reading, key)
@@ -66,14 +63,27 @@ local function check_kelvin(frames)
   return frames
 end
 
+---The nearest of the enclosing tables that has the key; the recipe may itself be a group in another's campaign.
+local function shared_option(reading, name)
+  for depth = #reading.enclosing, 1, -1 do
+    local found = reading.enclosing[depth].given[name]
+    for _, field in ipairs(reading.enclosing[depth].fields) do
+      if field[1] == name and field.type ~= "sequence" then
+        return found
+      end
+    end
+  end
+end
+
 ---With `unit = "K"` in its declaration, the frames must be temperatures.
 function inputs.sequence(value, field, reading, key)
   if getmetatable(value) ~= require("biot.private.io.sequence").class then
     local file, options = split(text.is_list(value) and { file = value } or value)
     for _, shared in
-      ipairs(
-        field.shares and { reading.given.frames or {}, { kelvin_per_count = reading.given.kelvin_per_count } } or {}
-      )
+      ipairs(field.shares and {
+        shared_option(reading, "frames") or {},
+        { kelvin_per_count = shared_option(reading, "kelvin_per_count") },
+      } or {})
     do
       for name, option in pairs(type(shared) == "table" and shared or {}) do
         options[name] = options[name] == nil and option or options[name]

@@ -1,5 +1,6 @@
 local core = require("biot.core")
 local errors = require("biot.private.errors")
+local ledger = require("biot.private.ledger")
 
 local paths = {}
 
@@ -52,7 +53,7 @@ end
 ---Fails unless there is a file at `path`.
 ---@param path any
 ---@return integer size
-function paths.require_file(path)
+function paths.file_size(path)
   paths.check_name(path)
   local kind, size = core.stat(path)
   if not kind then
@@ -61,6 +62,42 @@ function paths.require_file(path)
     errors.fail("%s: this is %s, not a file", path, kind == "folder" and "a folder" or "a device or pipe")
   end
   return size
+end
+
+---The same for a file of data, which thereby counts as an input of the run under way.
+---@param path any
+---@return integer size
+function paths.require_file(path)
+  local size = paths.file_size(path)
+  ledger.current:note(path)
+  return size
+end
+
+---From the root, with the links of its folder resolved; the file itself need not exist.
+---@param path string
+---@return string
+function paths.absolute(path)
+  local folder, name = paths.split(path)
+  if name == "." or name == ".." or name == "" then
+    return core.real_path(path) or path
+  end
+  return paths.join(core.real_path(folder) or paths.absolute(folder), name)
+end
+
+---@param path string absolute
+---@param folder string absolute
+---@return string? # the rest of a path that lies in that folder
+function paths.within(path, folder)
+  local prefix = folder:gsub("/$", "") .. "/"
+  return path:sub(1, #prefix) == prefix and path:sub(#prefix + 1) or nil
+end
+
+---The way from a folder to a path; both are absolute.
+---@param path string
+---@param folder string
+---@return string
+function paths.relative(path, folder)
+  return paths.within(path, folder) or "../" .. paths.relative(path, (paths.split(folder)))
 end
 
 ---A hidden name beside `path`, with the same extension.
@@ -93,6 +130,7 @@ function paths.replace(path, write)
   errors.or_undo(attempt, function()
     os.remove(draft)
   end)
+  ledger.current.written[path] = not ledger.current.files[path] or ledger.current.written[path]
 end
 
 return paths

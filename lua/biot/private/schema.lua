@@ -7,9 +7,9 @@ local schema = {}
 
 ---@class biot.private.Reading
 ---@field problems { key: string, message: string }[]
----@field given table all that is being read
+---@field enclosing { given: table, fields: biot.Parameter[] }[] the tables around the value being read, outermost first
 ---@field folder string what paths are relative to
----@field files { key: string, name: string, path: string }[] the files that were named
+---@field is_campaign? boolean
 
 -- Raised when a check looks at a value that is itself wrong, and so has been reported.
 local MOOT = "this depends on another mistake"
@@ -166,6 +166,7 @@ function read_fields(fields, given, parent, reading)
   for name in pairs(failed) do
     reading.meant[name] = true
   end
+  table.insert(reading.enclosing, { given = given, fields = fields })
   for _, field in ipairs(kept_fields(fields)) do
     local name, value = field[1], field.inherits and heirs(field, given, parent, reading) or given[field[1]]
     if value == nil then
@@ -181,6 +182,7 @@ function read_fields(fields, given, parent, reading)
       report(reading, join(parent, name), "missing" .. (field.help and " (" .. field.help .. ")" or ""))
     end
   end
+  table.remove(reading.enclosing)
   run_checks(fields, values, failed, given, parent, reading)
   return values
 end
@@ -189,11 +191,11 @@ end
 ---@param fields biot.Parameter[]
 ---@param given any
 ---@param folder string
----@param hashing? userdata starts on each file as it is met
+---@param is_campaign? boolean its keys then name the files in the ledger
 ---@return table values
 ---@return biot.private.Reading
-function schema.read(fields, given, folder, hashing)
-  local reading = { problems = {}, folder = folder, files = {}, given = given, hashing = hashing }
+function schema.read(fields, given, folder, is_campaign)
+  local reading = { problems = {}, folder = folder, enclosing = {}, is_campaign = is_campaign }
   reading.failures, reading.reported, reading.origins, reading.meant = 0, {}, {}, {}
   return read_fields(fields, given, "", reading), reading
 end

@@ -157,4 +157,20 @@ function text.shell_quote(word)
   return "'" .. word:gsub("'", "'\\''") .. "'"
 end
 
+---The same, but quoted only if it must be.
+---@param word string
+---@return string
+function text.shell_word(word)
+  return word:find("^[%w_./=-]+$") and word or text.shell_quote(word)
+end
+
+---A text as a cell of a CSV file. Spreadsheets would run one that starts like a formula.
+---@param cell string
+---@param separator string
+---@return string
+function text.cell(cell, separator)
+  cell = cell:find("^[=+@\t\r-]") and "'" .. cell or cell
+  return cell:find('["\r\n#' .. separator .. "]") and '"' .. cell:gsub('"', '""') .. '"' or cell
+end
+
 return text

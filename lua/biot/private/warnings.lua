@@ -1,50 +1,45 @@
 -- Warnings go to standard error, and into the report of the run under way.
-local warnings = { quiet = false }
+---@class biot.private.warnings
+---@field draft? string a folder that will have another name, and is left out of messages
+local warnings = { quiet = false, count = 0 }
 
 local collected
 
----@param format string
----@param ... any
-function warnings.add(format, ...)
-  local message = format:format(...)
+local function collect(message)
   for _, earlier in ipairs(collected or {}) do
     if earlier == message then
-      return
+      return false
     end
   end
   if collected then
     collected[#collected + 1] = message
   end
-  if not warnings.quiet then
+  return true
+end
+
+---@param format string
+---@param ... any
+function warnings.add(format, ...)
+  local message = format:format(...)
+  message = warnings.draft and message:gsub(warnings.draft:gsub("%p", "%%%0") .. "/", "") or message
+  warnings.count = warnings.count + 1
+  if collect(message) and not warnings.quiet then
     io.stderr:write("warning: ", message, "\n")
   end
 end
 
----Starts a list, to which later warnings are added.
----@return string[]
-function warnings.collect()
-  collected = {}
-  return collected
-end
-
----The warnings of an action. Any list that was being collected gets them too.
+---Adds the warnings of an action to a list. Any list that was being collected gets them too.
+---@param list string[]
 ---@param action function
----@param ... any
----@return string[]
-function warnings.during(action, ...)
+function warnings.during(list, action)
   local outer = collected
-  local own, arguments = warnings.collect(), { ... }
-  local function restore()
+  collected = list
+  require("biot.private.errors").finally(action, function()
     collected = outer
-    for _, message in ipairs(outer and own or {}) do
-      outer[#outer + 1] = message
+    for _, message in ipairs(list) do
+      collect(message)
     end
-  end
-  require("biot.private.errors").or_undo(function()
-    action(require("biot.private.text").unpack(arguments))
-  end, restore)
-  restore()
-  return own
+  end)
 end
 
 return warnings

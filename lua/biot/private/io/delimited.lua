@@ -247,12 +247,6 @@ function delimited.frames(path, options, size)
   return require("biot.private.io.matrix").frames(path, options, size)
 end
 
----Spreadsheets would run a cell that starts like a formula.
-local function quote(cell, separator)
-  cell = cell:find("^[=+@\t\r-]") and "'" .. cell or cell
-  return cell:find('["\r\n#' .. separator .. "]") and '"' .. cell:gsub('"', '""') .. '"' or cell
-end
-
 local function write_matrix(path, entry, separator)
   if #entry.shape > 2 then
     errors.fail(
@@ -274,7 +268,8 @@ function delimited.write(path, data, extension)
   for index, column in ipairs(columns) do
     local stated, values = column.name:match("%[(.+)%]$"), core.reshape(column.values, column.values.shape)
     values.units = column.units
-    titles[index] = quote(column.name .. (column.units and not stated and " [" .. column.units .. "]" or ""), separator)
+    titles[index] =
+      text.cell(column.name .. (column.units and not stated and " [" .. column.units .. "]" or ""), separator)
     columns[index] = stated and column.units and errors.about(column.name, values.to, values, stated) or values
   end
   core.write(path, table.concat(titles, separator) .. "\n")

@@ -50,6 +50,10 @@ sequence.class = Sequence
 ---@type table<biot.Sequence, biot.private.FrameSource>
 sequence.sources = setmetatable({}, { __mode = "k" })
 
+---Of recordings that depend on nothing but their files and options: each file as it was when opened.
+---@type table<biot.Sequence, { options: table, [integer]: { path: string, stamp: string } }>
+sequence.origins = setmetatable({}, { __mode = "k" })
+
 ---@param source biot.private.FrameSource
 ---@param index integer
 ---@return biot.Array # with its units, not yet in SI

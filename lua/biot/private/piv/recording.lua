@@ -2,6 +2,7 @@
 local array = require("biot.array")
 local core = require("biot.core")
 local errors = require("biot.private.errors")
+local new_statistics = require("biot.private.piv.statistics")
 local pairing = require("biot.private.piv.pairs")
 local settings = require("biot.private.piv.settings")
 local sheet = require("biot.private.piv.sheet")
@@ -35,7 +36,7 @@ local function tally_fractions(tally, self, shifts, sound)
 end
 
 local function stream(self, recordings, backgrounds)
-  local count, statistics = recordings[1].count, require("biot.private.piv.statistics")()
+  local count, statistics = recordings[1].count, new_statistics()
   local tally = {
     fractions = array.zeros(BINS),
     spread = math.huge,
@@ -56,7 +57,20 @@ local function stream(self, recordings, backgrounds)
     end
     core.progress("Correlating", index / count)
   end
-  return statistics, tally
+  return { statistics = statistics, tally = tally }
+end
+
+local function stream_cached(self, recordings, backgrounds)
+  local stage = { name = "correlation", recordings = {}, settings = { self, backgrounds } }
+  for _, own in ipairs(recordings) do
+    table.insert(stage.recordings, own.sources[1])
+    table.insert(stage.recordings, own.sources[2])
+    table.insert(stage.settings, { own.count, own.step, own.lag, own.stacked or false })
+  end
+  local found = require("biot.private.cache").stage(stage, function()
+    return stream(self, recordings, backgrounds)
+  end)
+  return setmetatable(found.statistics, getmetatable(new_statistics())), found.tally
 end
 
 ---Measuring noise passes for turbulence, so each interval of a stress reaches down to what would be left without it.
@@ -121,7 +135,7 @@ return function(self, given)
       and #self.views > 1
       and require("biot.private.piv.disparity")(self, given.pairs, backgrounds)
     or nil
-  local statistics, tally = stream(self, given.pairs, backgrounds)
+  local statistics, tally = stream_cached(self, given.pairs, backgrounds)
   local found, masked = statistics:result(given.min_valid), tally.masked:gt(statistics.count / 2)
   found.pairs, found.rejected, found.fractions, found.ray_miss, found.uncertainty =
     statistics.count, tally.rejected, tally.fractions, miss, {}

@@ -13,13 +13,28 @@ local FRAME = { size = 0.6 }
 ---@class biot.private.Axes
 ---@field box number[] the plot's left, top, width and height
 ---@field drawing userdata
+---@field is_map? boolean
 local Axes = {}
 Axes.__index = Axes
+
+---@param pixels_per_point number
+---@return string # the figure as PNG
+function Axes:png(pixels_per_point)
+  local path, bytes = os.tmpname(), nil
+  require("biot.private.errors").finally(function()
+    core.drawing_write({ { self.drawing, "png", 72 * pixels_per_point, path } })
+    bytes = core.read(path)
+  end, function()
+    os.remove(path)
+  end)
+  return bytes
+end
 
 ---@param kind string
 ---@param data any
 ---@param style table
 function Axes:add(kind, data, style)
+  self.is_map = self.is_map or kind == "image"
   core.drawing_add(self.drawing, kind, data, style)
 end
 
@@ -166,7 +181,7 @@ function Axes:finish()
   if self.spec.bar then
     draw_bar(self)
   end
-  return figure.new(self.drawing, self.spec.title or (self.spec.bar or self.spec.y).title)
+  return figure.new(self, self.spec.title or (self.spec.bar or self.spec.y).title)
 end
 
 local function span(axis)

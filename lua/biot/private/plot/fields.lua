@@ -11,7 +11,7 @@ local text = require("biot.private.text")
 
 local fields = {}
 
-local MOST_PIXELS_ALONG, RASTER_DPI, RANGE_SAMPLE = 4000, 300, 100000
+local MOST_PIXELS_ALONG, RASTER_DPI, RANGE_SAMPLE, PIXELS_PER_SAMPLE = 4000, 300, 100000, 4
 
 ---@class biot.FieldOptions: biot.FigureOptions
 ---@field values biot.ArrayLike
@@ -19,6 +19,7 @@ local MOST_PIXELS_ALONG, RASTER_DPI, RANGE_SAMPLE = 4000, 300, 100000
 ---@field colours? "heat"|"water"|"diverging"|"grey" default heat; diverging centres the default range on 0
 ---@field contours? integer|number[] lines at about so many round levels, or at these
 ---@field marks? biot.ArrayLike n x 2 places to mark with dots
+---@field uncertainty? biot.ArrayLike of the values, in their units; a report shows it under the pointer
 
 fields.OPTIONS = schema.combine(common.OPTIONS, {
   { "values", type = "array" },
@@ -26,6 +27,7 @@ fields.OPTIONS = schema.combine(common.OPTIONS, {
   { "colours", choices = colours.names, default = "heat" },
   { "contours", type = "any", optional = true },
   { "marks", type = "array", optional = true },
+  { "uncertainty", type = "array", optional = true },
 })
 
 ---All values, unless a few outliers would take up much of the scale.
@@ -110,6 +112,23 @@ local function category_key(names, values)
   return { palette = palette, range = { -0.5, #names - 0.5 } }, legend
 end
 
+---The finished figure, with samples of `grid` for a report's pointer.
+local function with_probe(given, source, grid)
+  local ends = array({ 0, 1 })
+  ends.units = given.values.units
+  ends = common.shown(ends, given.units)
+  source.shape, source.factor, source.label, source.unit, source.names =
+    given.values.shape, ends[2] - ends[1], given.label, ends.units, given.categories
+  local figure, stated = source.axes:finish(), given.uncertainty
+  figure.probe = require("biot.private.plot.probe")(source, grid)
+  if stated and stated.units and given.values.units and stated.units ~= given.values.units then
+    errors.fail("uncertainty: it is in %s, but the values are in %s", stated.units, given.values.units)
+  elseif stated then
+    figure.probe:set_uncertainty(stated)
+  end
+  return figure
+end
+
 local function photograph(values)
   local white = ({ u8 = 255, u16 = 65535 })[values.dtype] or values:max() > 1 and values:max() or 1
   local rgba = array.full({ values.shape[1], values.shape[2], 4 }, 255)
@@ -189,7 +208,13 @@ function fields.map(given)
   if given.u then
     require("biot.private.plot.arrows")(axes, given, x, y)
   end
-  return axes:finish()
+  return is_photograph and axes:finish()
+    or with_probe(given, {
+      axes = axes,
+      x = { at = x, label = given.x_label or given.x and "x" or "u", unit = x_units },
+      y = { at = y, label = given.y_label or given.y and "y" or "v", unit = y_units },
+      spread = core.array,
+    }, values)
 end
 
 local function edge_segments(points, cells)
@@ -224,14 +249,8 @@ function fields.mesh(given)
   local axes =
     new_axes({ x = across, y = up, bar = bar, legend = legend, equal = true, width = given.width, title = given.title })
   local box = { across.range[1], across.range[2], up.range[2], up.range[1] }
-  local raster, covered = core.field_raster(
-    points,
-    mesh.cells,
-    values,
-    box,
-    math.ceil(axes.box[4] / 72 * RASTER_DPI),
-    math.ceil(axes.box[3] / 72 * RASTER_DPI)
-  )
+  local rows, cols = math.ceil(axes.box[4] / 72 * RASTER_DPI), math.ceil(axes.box[3] / 72 * RASTER_DPI)
+  local raster, covered = core.field_raster(points, mesh.cells, values, box, rows, cols)
   key = key or bar
   axes:add(
     "image",
@@ -247,7 +266,24 @@ function fields.mesh(given)
   draw_overlays(axes, given, bar, function(level)
     return core.contour_mesh(points, mesh.cells, values, level)
   end, points.units)
-  return axes:finish()
+  rows, cols = math.ceil(rows / PIXELS_PER_SAMPLE), math.ceil(cols / PIXELS_PER_SAMPLE)
+  local function spread(field)
+    return (core.field_raster(points, mesh.cells, field, box, rows, cols))
+  end
+  return with_probe(given, {
+    axes = axes,
+    x = {
+      at = box[1] + (array.range(cols) - 0.5) / cols * (box[2] - box[1]),
+      label = given.x_label or given.mesh.x_label or "x",
+      unit = points.units,
+    },
+    y = {
+      at = box[3] + (array.range(rows) - 0.5) / rows * (box[4] - box[3]),
+      label = given.y_label or given.mesh.y_label or "y",
+      unit = points.units,
+    },
+    spread = spread,
+  }, spread(values))
 end
 
 return fields

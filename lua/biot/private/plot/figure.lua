@@ -11,6 +11,8 @@ figure.DPI = 300
 ---A finished figure.
 ---@class biot.Figure
 ---@field private drawing userdata
+---@field private axes biot.private.Axes
+---@field private probe? biot.private.Probe
 ---@field private description string
 local Figure = {}
 Figure.__index = Figure
@@ -33,29 +35,34 @@ function Figure:save(path, dpi)
   return self
 end
 
----Writes the figure to a temporary PNG and prints its path. At a desktop's terminal it is opened too.
+---Draws the figure in the terminal, and prints the path of a temporary PNG. Where the terminal has only coloured blocks,
+---a desktop opens that too.
 ---@return string path
 function Figure:show()
   local reserved = os.tmpname()
   local path = reserved .. "-plot.png"
   self:save(path, 200)
   os.remove(reserved)
+  local drawn = require("biot.private.plot.terminal")(self.axes)
   print(path)
-  if core.is_terminal(1) and (os.getenv("DISPLAY") or os.getenv("WAYLAND_DISPLAY")) then
+  if not drawn and core.is_terminal(1) and (os.getenv("DISPLAY") or os.getenv("WAYLAND_DISPLAY")) then
     os.execute(("xdg-open %s >/dev/null 2>&1 &"):format(text.shell_quote(path)))
   end
   return path
 end
 
 function Figure:__tostring()
-  return ("figure of %s; :save(path) writes it, :show() opens it"):format(self.description)
+  return ("figure of %s; :save(path) writes it, :show() draws it"):format(self.description)
 end
 
----@param drawing userdata
+---@param axes biot.private.Axes
 ---@param description string
 ---@return biot.Figure
-function figure.new(drawing, description)
-  return setmetatable({ drawing = drawing, description = description ~= "" and description or "values" }, Figure)
+function figure.new(axes, description)
+  return setmetatable(
+    { axes = axes, drawing = axes.drawing, description = description ~= "" and description or "values" },
+    Figure
+  )
 end
 
 return figure

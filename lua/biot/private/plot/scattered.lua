@@ -23,6 +23,11 @@ return function(given)
     array.range(low[2] - reach / 2, high[2] + reach / 2, step)
   local x, y = array.meshgrid(given.x, given.y)
   local nearest, distances = core.nearest(points, array.stack({ x, y, 0 * x }, 3):reshape(-1, 3), 1)
+  if given.uncertainty and given.uncertainty.size == #points then
+    local units = given.uncertainty.units
+    given.uncertainty = given.uncertainty:flatten()[nearest]:reshape(x.shape)
+    given.uncertainty.units = units
+  end
   given.values = distances:le(reach):where(values:flatten()[nearest], 0 / 0):reshape(x.shape)
   given.values.units, given.x.units, given.y.units = values.units, "m", "m"
   given.x_label, given.y_label =

@@ -30,11 +30,19 @@ local function setting_value(key, source)
   return (ok and boxed or errors.fail("%s", boxed))[1]
 end
 
+---@param setting string "key=value"
+---@return string key
+---@return any value
+function campaign.read_setting(setting)
+  local key, source = setting:match("^([^=]+)=(.*)$")
+  return key, setting_value(key, source)
+end
+
 ---@param given table
 ---@param setting string "key=value"
 ---@return string key
 function campaign.apply_setting(given, setting)
-  local key, source = setting:match("^([^=]+)=(.*)$")
+  local key, value = campaign.read_setting(setting)
   local parts = {}
   for part in key:gmatch("[^.%[%]%s]+") do
     parts[#parts + 1] = tonumber(part) or part
@@ -43,7 +51,7 @@ function campaign.apply_setting(given, setting)
     given[parts[index]] = type(given[parts[index]]) == "table" and given[parts[index]] or {}
     given = given[parts[index]]
   end
-  given[parts[#parts] or ""] = setting_value(key, source)
+  given[parts[#parts] or ""] = value
   return key
 end
 
@@ -72,12 +80,38 @@ local function complain(path, problems, lines, overridden)
   )
 end
 
-local function read_source(path)
-  if paths.require_file(path) > MOST_BYTES then
+---A value as Lua source, with one item on each line where it is too long for one.
+local function laid_out(value, indent)
+  if getmetatable(value) == core.array_type then
+    return laid_out(value:totable(), indent)
+  elseif type(value) ~= "table" then
+    return text.literal(value)
+  elseif #indent > 64 then
+    errors.fail("a campaign's tables must not hold themselves")
+  end
+  local items = text.map(text.keys(value), function(key, index)
+    local name = key == index and ""
+      or type(key) == "string" and load("return { " .. key:gsub("[^%w_]", "!") .. " = 0 }") and key .. " = "
+      or "[" .. text.literal(key) .. "] = "
+    return name .. laid_out(value[key], indent .. "  ")
+  end)
+  local line = "{ " .. table.concat(items, ", ") .. " }"
+  return #items == 0 and "{}"
+    or indent ~= "" and #indent + #line <= 100 and line
+    or ("{\n%s  %s,\n%s}"):format(indent, table.concat(items, ",\n  " .. indent), indent)
+end
+
+---@param given table
+---@return string # a campaign file that says this
+function campaign.source(given)
+  return "return " .. laid_out(given, "") .. "\n"
+end
+
+local function read_bytes(path)
+  if paths.file_size(path) > MOST_BYTES then
     errors.fail("%s: this is too large for a campaign file; put bulk data in files of their own", path)
   end
-  local bytes = core.read(path)
-  return core.to_string(errors.about(path, core.text_decode, bytes)), bytes
+  return core.read(path)
 end
 
 local function hint_for(source)
@@ -88,20 +122,26 @@ local function hint_for(source)
     or ""
 end
 
----@class biot.private.Campaign
----@field path string
----@field bytes string the file as it is
+---@class biot.private.CampaignRequest
+---@field path string names it in messages
+---@field bytes? string in place of that file's
+---@field file? string the file that those bytes stand for
+---@field folder? string where its paths start; default: beside it
+---@field settings string[] "key=value" each
+
+---@class biot.private.Campaign: biot.private.CampaignRequest
 ---@field given table what it says, after the settings
 ---@field values table checked, in SI, with files opened
----@field files { key: string, name: string, path: string }[]
----@field settings string[]
 
----@param path string
----@param recipe biot.Recipe
----@param settings string[] "key=value" each
----@return biot.private.Campaign
-function campaign.load(path, recipe, settings)
-  local source, bytes = read_source(path)
+---What a campaign says, unchecked.
+---@param request biot.private.CampaignRequest
+---@return biot.private.Campaign # without values
+---@return table scanned
+---@return table<string, boolean> overridden
+function campaign.read(request)
+  local path = request.path
+  local bytes = request.bytes or read_bytes(path)
+  local source = core.to_string(errors.about(path, core.text_decode, bytes))
   local scanned = keys.scan(source)
   if scanned.backslash then
     errors.fail(
@@ -117,23 +157,32 @@ function campaign.load(path, recipe, settings)
     errors.fail("%s: a campaign file must return its keys in a table: return { key = value, ... }", path)
   end
   local overridden = {}
-  for _, setting in ipairs(settings) do
+  for _, setting in ipairs(request.settings) do
     overridden[campaign.apply_setting(given, setting)] = true
-  end
-  local values, reading = schema.read(recipe.parameters, given, paths.split(path), core.hashing_new())
-  local problems = schema.combine(scanned.problems, reading.problems)
-  if #problems > 0 then
-    complain(path, problems, scanned.lines, overridden)
   end
   return {
     path = path,
     bytes = bytes,
+    folder = request.folder or paths.split(path),
     given = given,
-    values = values,
-    files = reading.files,
-    hashing = reading.hashing,
-    settings = settings,
-  }
+    settings = request.settings,
+  },
+    scanned,
+    overridden
+end
+
+---@param request biot.private.CampaignRequest
+---@param recipe biot.Recipe
+---@return biot.private.Campaign
+function campaign.load(request, recipe)
+  local loaded, scanned, overridden = campaign.read(request)
+  local values, reading = schema.read(recipe.parameters, loaded.given, loaded.folder, true)
+  local problems = schema.combine(scanned.problems, reading.problems)
+  if #problems > 0 then
+    complain(request.path, problems, scanned.lines, overridden)
+  end
+  loaded.values = values
+  return loaded
 end
 
 return campaign

@@ -26,6 +26,23 @@ function folder.files(root)
   return found
 end
 
+---@param root string
+---@param names string[]
+---@return table<string, string> # the SHA-256 of those that are files
+function folder.digests(root, names)
+  local hashing, present, digests = core.hashing_new(), {}, {}
+  for _, name in ipairs(names) do
+    if core.stat(root .. "/" .. name, true) == "file" then
+      present[#present + 1] = name
+      core.hashing_add(hashing, root .. "/" .. name)
+    end
+  end
+  for index, digest in ipairs(core.hashing_finish(hashing)) do
+    digests[present[index]] = digest
+  end
+  return digests
+end
+
 local function earlier_files(place)
   local ok, manifest = errors.try(function()
     return json.decode(core.read(place .. "/manifest.json", 0, 2 ^ 26))
@@ -48,12 +65,10 @@ function folder.check(place)
   end
   local written = earlier_files(place)
     or errors.fail("%s: this folder is not the result of a run, so it will not be replaced; choose another -o", place)
-  for _, name in ipairs(folder.files(place)) do
-    local path = place .. "/" .. name
-    if
-      name ~= "manifest.json"
-      and not (written[name] and core.stat(path, true) == "file" and core.sha256(path) == written[name])
-    then
+  local names = folder.files(place)
+  local digests = folder.digests(place, names)
+  for _, name in ipairs(names) do
+    if name ~= "manifest.json" and not (written[name] and digests[name] == written[name]) then
       errors.fail(
         "%s: %s was %s since the run that wrote this folder, so it will not be replaced; move that away, or choose another -o",
         place,
@@ -64,12 +79,22 @@ function folder.check(place)
   end
 end
 
----What killed runs left behind.
-local function sweep(parent, name)
+---Without its manifest, what is left of a folder cannot pass for a result.
+local function discard(path)
+  os.remove(path .. "/manifest.json")
+  errors.try(core.remove_tree, path)
+end
+
+---What killed runs left behind. One that was killed between two renames left the earlier result aside.
+local function sweep(target)
+  local parent, name = paths.split(target)
   for _, entry in ipairs(core.list(parent)) do
     local process, rest = entry:match("^%.partial%-(%d+)%-(.*)$")
-    if rest == name and not core.stat("/proc/" .. process) then
-      errors.try(core.remove_tree, paths.join(parent, entry))
+    local dead = process and not core.stat("/proc/" .. process)
+    if dead and rest == name .. ".earlier" and not core.stat(target, true) then
+      os.rename(paths.join(parent, entry), target)
+    elseif dead and (rest == name or rest == name .. ".earlier") then
+      discard(paths.join(parent, entry))
     end
   end
 end
@@ -83,17 +108,17 @@ function folder.build(place, fill)
   if target == core.real_path(".") then
     errors.fail("%s: the current folder cannot be replaced; choose another -o", place)
   end
-  local draft, parent, name = paths.beside(target), paths.split(target)
-  core.make_folder(parent)
-  sweep(parent, name)
+  local draft = paths.beside(target)
+  core.make_folder((paths.split(target)))
+  sweep(target)
   core.remove_tree(draft)
-  errors.or_undo(function()
+  errors.finally(function()
     core.make_folder(draft)
     fill(draft)
     folder.check(target)
     core.replace_folder(draft, target)
   end, function()
-    errors.try(core.remove_tree, draft)
+    discard(draft)
   end)
 end
 

@@ -11,8 +11,10 @@ local text = require("biot.private.text")
 ---@field package results table[]
 ---@field package blocks table[]
 ---@field package figures table[]
----@field package counts table<string, table<string, integer>>
+---@field package counts { name: string, of: table<string, integer> }[]
 ---@field package files table[]
+---@field package parent? biot.Output
+---@field package prefix? string
 local Output = {}
 Output.__index = Output
 
@@ -22,17 +24,54 @@ local function section(default)
   return { "section", choices = { "result", "maps", "uncertainty", "checks", "inputs" }, default = default }
 end
 
-local function check_name(list, name)
+local function new(parent, prefix)
+  return setmetatable(
+    { results = {}, blocks = {}, figures = {}, files = {}, counts = {}, parent = parent, prefix = prefix },
+    Output
+  )
+end
+
+local function check_name(name)
   if not name:find("^[%a_][%w_]*$") then
     errors.fail("%s cannot name a result or a figure; use letters, digits and _", text.brief(name))
-  elseif list[name] then
-    errors.fail("the name '%s' is used twice", name)
   end
 end
 
-local function add(list, item)
-  check_name(list, item.name)
-  list[#list + 1], list[item.name] = item, item
+---A part hands a renamed copy of each item on to its whole.
+local function add(self, kind, item)
+  local list = self[kind]
+  if kind ~= "blocks" then
+    list[item.name] = list[item.name] and errors.fail("the name '%s' is used twice", item.name) or item
+  end
+  list[#list + 1] = item
+  if self.parent then
+    local copy = {}
+    for key, value in pairs(item) do
+      local worded = key == "label" or key == "title" or key == "caption"
+      copy[key] = key == "name" and self.prefix .. "_" .. value
+        or worded and self.prefix .. (value ~= "" and ": " or "") .. value
+        or value
+    end
+    add(self.parent, kind, copy)
+  end
+end
+
+---Lets the map of a result show this uncertainty under the pointer.
+local function link_uncertainty(self, name, values)
+  local result = self.results[name]
+  if
+    result
+    and result.show_uncertainty
+    and values
+    and table.concat(values.shape, " ") == table.concat(result.value.shape, " ")
+  then
+    result.show_uncertainty(values)
+  end
+end
+
+local function link_by_name(self, name)
+  local result, stated = self.results[name], self.results[name .. "_uncertainty"]
+  link_uncertainty(self, name, result and stated and stated.units == result.units and stated.value)
 end
 
 ---@class biot.SaveOptions
@@ -60,13 +99,40 @@ function Output:save(options)
     given.value = errors.about("the result '" .. given.name .. "'", given.value.to, given.value, given.units)
   end
   given.value = given.value:copy()
-  add(self.results, given)
+  check_name(given.name)
+  add(self, "results", given)
+  link_by_name(self, given.name:match("^(.*)_uncertainty$") or given.name)
   if given.value.rank == 0 and given.label then
-    table.insert(
-      self.blocks,
+    add(
+      self,
+      "blocks",
       { kind = "number", section = given.section, label = given.label, value = given.value:get(), units = given.units }
     )
   end
+end
+
+---A copy of a result that was stored here, such as by a recipe that yours called; a single value as a number.
+---@param name string
+---@return biot.Array|number
+function Output:get(name)
+  local result = type(name) == "string" and self.results[name]
+  if not result then
+    local names = text.map(self.results, function(each)
+      return each.name
+    end)
+    errors.fail("there is no result '%s'; %s", tostring(name), errors.suggest(name, names))
+  end
+  local values = result.value:copy()
+  values.units = result.units
+  return values:slice()
+end
+
+---An output for one part of a recipe, such as one of two calls of another. Its results become PREFIX_NAME.
+---@param prefix string
+---@return biot.Output
+function Output:part(prefix)
+  check_name(schema.arguments("part", { prefix = prefix }, { { "prefix", type = "text" } }).prefix)
+  return new(self, prefix)
 end
 
 ---Shows a figure in the report, and writes it to figures/NAME as PNG, SVG and PDF.
@@ -82,8 +148,9 @@ function Output:figure(options)
     errors.fail("figure: `figure` must come from biot.plot")
   end
   given.kind = "figure"
-  add(self.figures, given)
-  table.insert(self.blocks, given)
+  check_name(given.name)
+  add(self, "figures", given)
+  add(self, "blocks", given)
 end
 
 ---A map's figure: on a flat mesh, on a camera's grid, or as it is.
@@ -135,12 +202,14 @@ function Output:map(options)
       label = given.label,
     })
   end
-  self:figure({
-    name = given.name,
-    figure = map_of(saved.value, given.on, { label = given.label, units = saved.units, colours = given.colours }),
-    caption = given.caption,
-    section = given.section,
-  })
+  local picture = map_of(saved.value, given.on, { label = given.label, units = saved.units, colours = given.colours })
+  self:figure({ name = given.name, figure = picture, caption = given.caption, section = given.section })
+  function saved.show_uncertainty(values)
+    if picture.probe then
+      picture.probe:set_uncertainty(grid and grid:sample(values) or values)
+    end
+  end
+  link_by_name(self, given.name)
 end
 
 ---Writes a further file into the result folder, as biot.io.write would.
@@ -150,7 +219,7 @@ function Output:file(name, data)
   if type(name) ~= "string" or not name:find("^[%w_-]+%.%w+$") or name == "results.h5" then
     errors.fail("file: %s cannot name a further file; use letters, digits and _, and an extension", text.brief(name))
   end
-  table.insert(self.files, { name = name, data = data })
+  add(self, "files", { name = name, data = data })
 end
 
 ---Adds a table to the report. Its cells are text or numbers.
@@ -163,7 +232,7 @@ function Output:table(options)
     section("checks"),
   })
   given.kind = "table"
-  table.insert(self.blocks, given)
+  add(self, "blocks", given)
 end
 
 ---Adds paragraphs in Markdown to the report.
@@ -175,7 +244,20 @@ function Output:text(markdown, where)
     { markdown = markdown, section = where },
     { { "markdown", type = "text" }, section("result") }
   )
-  table.insert(self.blocks, { kind = "text", section = given.section, html = core.markdown(given.markdown) })
+  add(self, "blocks", { kind = "text", section = given.section, html = core.markdown(given.markdown) })
+end
+
+---Adds an equation in TeX's notation to the report, such as [[h = \frac{q}{T_w - T_{ad}}]].
+---@param tex string
+---@param where? string the section; default "result"
+function Output:equation(tex, where)
+  local given = schema.arguments(
+    "equation",
+    { tex = tex, section = where },
+    { { "tex", type = "text" }, section("result") }
+  )
+  local html = errors.about("equation " .. text.brief(tex), require("biot.private.run.equation"), given.tex)
+  add(self, "blocks", { kind = "text", section = given.section, html = html })
 end
 
 ---Stores the flags' codes as a result, counts each reason in the report and in summary.json, and maps them if any is set.
@@ -195,7 +277,7 @@ function Output:flags(name, flags, mesh)
     columns = { "State", "Code", "Points", "Share, %" },
     rows = rows,
   })
-  self.counts[name] = counts
+  add(self, "counts", { name = name, of = counts })
   if (flags.codes.rank == 2 or mesh and mesh.cells) and flags:count() < flags.codes.size then
     local picture = map_of(flags.codes, mesh, { categories = { "sound", text.unpack(flags.reasons) } })
     self:figure({ name = name, figure = picture, section = "checks", caption = "Why points have no result." })
@@ -290,6 +372,7 @@ function Output:budget(options)
   if given.on and given.on.sample then
     self:save({ name = name .. "_wall_uncertainty", value = given.on:sample(budget.rss), units = result.units })
   end
+  link_uncertainty(self, name, core.array(budget.rss))
   tabulate_budget(self, result, budget)
   if result.value.rank == 2 or given.on then
     map_budget(self, result, budget, given.on, given.shares)
@@ -298,5 +381,5 @@ end
 
 ---@return biot.Output
 return function()
-  return setmetatable({ results = {}, blocks = {}, figures = {}, files = {}, counts = {} }, Output)
+  return new()
 end

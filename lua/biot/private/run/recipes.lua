@@ -1,11 +1,12 @@
 -- Finds and loads recipes.
+local code = require("biot.private.run.code")
 local core = require("biot.core")
 local errors = require("biot.private.errors")
 local paths = require("biot.private.paths")
 
 local recipes = {}
 
-local FOLDER = core.root .. "/recipes"
+local FOLDER, MOST_NESTED = core.root .. "/recipes", 16
 
 ---@return string[]
 function recipes.shipped()
@@ -16,33 +17,27 @@ function recipes.shipped()
   return names
 end
 
----Compiles a Lua file, however its editor encoded it.
----@param path string
----@return function chunk
----@return string bytes
-function recipes.compile(path)
-  paths.require_file(path)
-  local bytes = core.read(path)
-  local source = core.to_string(errors.about(path, core.text_decode, bytes)):gsub("^#[^\n]*", "")
-  local chunk, problem = load(source, "@" .. path, "t")
-  return chunk or errors.fail("%s", problem), bytes
-end
-
-local function locate(name)
+---@param name string a shipped recipe's name, or the path of a recipe or its folder
+---@param place? fun(path: string): string where a path leads
+---@return string path
+---@return boolean? shipped
+function recipes.locate(name, place)
   local shipped = FOLDER .. "/" .. name .. "/recipe.lua"
+  local inside = paths.join(name, "recipe.lua")
+  place = place or tostring
   if not name:find("/") and core.stat(shipped) then
-    return shipped
-  elseif not name:find("[/.]") and not core.stat(name) then
+    return shipped, true
+  elseif core.stat(place(name)) == "folder" or core.stat(place(inside)) then
+    return inside
+  elseif not name:find("[/.]") and not core.stat(place(name)) then
     errors.fail("there is no recipe '%s'; %s", name, errors.suggest(name, recipes.shipped()))
   end
-  return core.stat(name) == "folder" and paths.join(name, "recipe.lua") or name
+  return name
 end
 
----@param name string a shipped recipe's name, or the path of a recipe or its folder
----@return biot.Recipe # with its `path`, and its file's `bytes`
-function recipes.load(name)
-  local path = locate(name)
-  local chunk, bytes = recipes.compile(path)
+local function evaluate(path, chunk, bytes)
+  -- Another interpreter has no such global.
+  rawset(_G, "biot", rawget(_G, "biot") or require("biot"))
   local recipe = chunk()
   if type(recipe) ~= "table" or type(recipe.run) ~= "function" then
     errors.fail(
@@ -50,8 +45,60 @@ function recipes.load(name)
       path
     )
   end
-  recipe = require("biot.recipe")(recipe)
-  recipe.path, recipe.bytes = path, bytes
+  recipe = require("biot.recipe")({
+    name = recipe.name,
+    summary = recipe.summary,
+    parameters = recipe.parameters,
+    run = recipe.run,
+  })
+  recipe.path, recipe.bytes, recipe.chunk = path, bytes, chunk
+  return recipe
+end
+
+---Loads a recipe, and hands it to an action while its own modules are in reach.
+---@param name string
+---@param action fun(recipe: biot.Recipe, own: biot.private.Code) the recipe has its `path`, and its file's `bytes`
+---@param stored? table<string, string> copies of its other files
+function recipes.with(name, action, stored)
+  local path = recipes.locate(name)
+  local own = code.new(paths.split(path), stored)
+  code.during(own, function()
+    action(evaluate(path, code.compile(path)), own)
+  end)
+end
+
+---@param name string
+---@return biot.Recipe
+function recipes.load(name)
+  local loaded
+  recipes.with(name, function(recipe)
+    loaded = recipe
+  end)
+  return loaded
+end
+
+---A recipe as a part of the current recipe or script, from whose file a path starts.
+---@param name string
+---@return biot.Recipe
+function recipes.include(name)
+  local own, recipe = code.current, nil
+  local from = own.loading[#own.loading] or "."
+  local path, shipped = recipes.locate(name, function(given)
+    return code.place(paths.join(from, given))
+  end)
+  if shipped then
+    return evaluate(path, code.compile(path))
+  elseif #own.loading > MOST_NESTED then
+    errors.fail("%s: recipes load each other without end", name)
+  end
+  path = paths.join(from, path)
+  table.insert(own.loading, (paths.split(path)))
+  table.insert(own.searched, (paths.split(path)))
+  errors.finally(function()
+    recipe = evaluate(code.place(path), code.use(path))
+  end, function()
+    table.remove(own.loading)
+  end)
   return recipe
 end
 

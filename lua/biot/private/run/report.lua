@@ -1,5 +1,6 @@
--- The report: one page that needs no other file and runs no script.
+-- The report: one page that needs no other file.
 local core = require("biot.core")
+local html = require("biot.private.html")
 local scale = require("biot.private.plot.scale")
 local text = require("biot.private.text")
 
@@ -12,24 +13,7 @@ local SECTIONS = {
   { "checks", "Quality checks" },
   { "inputs", "Inputs" },
 }
-local ENTITIES = { ["&"] = "&amp;", ["<"] = "&lt;", [">"] = "&gt;", ['"'] = "&quot;", ["'"] = "&#39;" }
-
-local function escape(words)
-  return (text.valid(tostring(words)):gsub("[&<>\"']", ENTITIES))
-end
-
-local function number(value)
-  return value ~= value and "none" or value % 1 == 0 and text.number(value, 12) or text.number(value, 4)
-end
-
-local function tag(name, content, attributes)
-  return ("<%s%s>%s</%s>"):format(
-    name,
-    attributes and " " .. attributes or "",
-    type(content) == "table" and table.concat(content, "\n") or content,
-    name
-  )
-end
+local escape, number, tag = html.escape, html.number, html.tag
 
 local render = {}
 
@@ -44,7 +28,16 @@ end
 
 function render.figure(block, folder)
   local picture = core.base64(core.read_array(("%s/figures/%s.png"):format(folder, block.name)))
-  local image = ('<img alt="%s" src="data:image/png;base64,%s">'):format(escape(block.figure.description), picture)
+  local probe = block.figure.probe and block.figure.probe:attributes(block.section == "result", escape) or ""
+  local image = table.concat({
+    '<img alt="',
+    escape(block.figure.description),
+    '" src="data:image/png;base64,',
+    picture,
+    '"',
+    probe,
+    ">",
+  })
   return tag(
     "figure",
     image .. tag("figcaption", escape(block.caption) .. " " .. tag("small", "figures/" .. block.name))
@@ -116,16 +109,13 @@ function report.html(page, folder)
       links[#links + 1] = tag("a", section[2], ('href="#%s"'):format(section[1]))
     end
   end
-  local head = {
-    '<meta charset="utf-8">',
-    '<meta name="viewport" content="width=device-width, initial-scale=1">',
-    [[<meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">]],
-    tag("title", escape(page.title)),
-    tag("style", core.read(core.root .. "/lua/biot/private/run/report.css")),
-  }
   local header = tag("header", { tag("h1", escape(page.title)), tag("p", escape(page.subtitle)), tag("nav", links) })
   local body = { header, render_warnings(page.warnings), tag("main", sections), tag("footer", escape(page.footer)) }
-  return "<!DOCTYPE html>\n" .. tag("html", { tag("head", head), tag("body", body) }, 'lang="en"') .. "\n"
+  return html.page({
+    title = page.title,
+    body = body,
+    script = core.read(core.root .. "/lua/biot/private/run/report.js"),
+  })
 end
 
 return report

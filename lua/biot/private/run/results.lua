@@ -11,7 +11,7 @@ results.FORMAT_VERSION = 1
 
 ---An earlier run's results.
 ---@class biot.Results
----@field path string
+---@field path? string the result folder
 ---@field recipe string
 ---@field title? string
 ---@field names string[]
@@ -21,8 +21,10 @@ results.FORMAT_VERSION = 1
 local Results = {}
 Results.__index = Results
 
-local function read_json(path)
-  paths.require_file(path)
+---@param path string
+---@return table
+function results.read_json(path)
+  paths.file_size(path)
   local found = errors.about(path, json.decode, core.read(path, 0, 2 ^ 28))
   return type(found) == "table" and found or errors.fail("%s: this is no JSON object", path)
 end
@@ -31,6 +33,9 @@ end
 ---@return table
 function results.manifest(folder)
   paths.check_name(folder)
+  if select(2, paths.split(folder)):find("^%.partial%-%d") then
+    errors.fail("%s: this is what a stopped run left behind, not a result", folder)
+  end
   local path = paths.join(folder, "manifest.json")
   if not core.stat(path) then
     errors.fail(
@@ -39,7 +44,7 @@ function results.manifest(folder)
       core.stat(folder) and "this is no result folder: it has no manifest.json" or "no such folder"
     )
   end
-  local manifest = read_json(path)
+  local manifest = results.read_json(path)
   if type(manifest.format_version) == "number" and manifest.format_version > results.FORMAT_VERSION then
     errors.fail(
       "%s: its format %s is of a later biot than this %s",
@@ -60,6 +65,11 @@ function results.manifest(folder)
       errors.fail("%s: this manifest is damaged: it lacks '%s'", path, key)
     end
   end
+  for _, input in ipairs(manifest.inputs) do
+    if type(input) ~= "table" or type(input.path) ~= "string" or type(input.sha256) ~= "string" then
+      errors.fail("%s: this manifest is damaged: an input lacks its path or checksum", path)
+    end
+  end
   return manifest
 end
 
@@ -71,7 +81,7 @@ function results.open(folder)
   if core.sha256(path) ~= manifest.files["results.h5"] then
     errors.fail("%s: this file has changed since its run; run that again", path)
   end
-  local summary = read_json(paths.join(folder, "summary.json"))
+  local summary = results.read_json(paths.join(folder, "summary.json"))
   local self = {
     path = folder,
     recipe = manifest.recipe,
@@ -87,6 +97,43 @@ function results.open(folder)
   return setmetatable(self, Results)
 end
 
+---The results of a run that is still in memory.
+---@param run biot.private.Run
+---@return biot.Results
+function results.of_run(run)
+  local self = {
+    path = run.output,
+    recipe = run.recipe.name,
+    title = run.campaign.values.title,
+    warnings = run.warnings,
+    datasets = {},
+  }
+  self.parameters = require("biot.private.run.provenance").parameters(run.recipe, run.campaign)
+  for _, result in ipairs(run.out.results) do
+    self.datasets[result.name] = {
+      units = result.units,
+      read = function()
+        return result.value:copy()
+      end,
+    }
+  end
+  self.names = text.keys(self.datasets)
+  return setmetatable(self, Results)
+end
+
+---A result as an array, even if it is one number.
+---@param self biot.Results
+---@param name string
+---@return biot.Array
+function results.array(self, name)
+  local place = self.path or self.recipe
+  local dataset = self.datasets[name]
+    or errors.fail("%s: there is no result '%s'; %s", place, tostring(name), errors.suggest(name, self.names))
+  local values = errors.about(place, dataset.read)
+  values.units = dataset.units
+  return values
+end
+
 ---Whether there is a result of this name.
 ---@param name string
 ---@return boolean
@@ -98,15 +145,11 @@ end
 ---@param name string
 ---@return biot.Array|number
 function Results:get(name)
-  local dataset = self.datasets[name]
-    or errors.fail("%s: there is no result '%s'; %s", self.path, tostring(name), errors.suggest(name, self.names))
-  local values = errors.about(self.path, dataset.read)
-  values.units = dataset.units
-  return values:slice()
+  return results.array(self, name):slice()
 end
 
 function Results:__tostring()
-  return ("results of %s in %s: %s"):format(self.recipe, self.path, text.series(self.names))
+  return ("results of %s%s: %s"):format(self.recipe, self.path and " in " .. self.path or "", text.series(self.names))
 end
 
 return results

@@ -1,7 +1,9 @@
 -- Takes a recipe and a campaign, or its virtual rig, to a result folder.
+local code = require("biot.private.run.code")
 local core = require("biot.core")
 local errors = require("biot.private.errors")
 local folder = require("biot.private.run.folder")
+local ledger = require("biot.private.ledger")
 local paths = require("biot.private.paths")
 local recipes = require("biot.private.run.recipes")
 local record = require("biot.private.run.record")
@@ -10,56 +12,92 @@ local warnings = require("biot.private.warnings")
 
 local runner = {}
 
-local function prepare(recipe, path, settings)
-  local run = { recipe = recipe, warnings = warnings.collect(), out = require("biot.private.run.output")() }
-  run.campaign = require("biot.private.run.campaign").load(path, recipe, settings)
-  return run
+---@class biot.private.Run
+---@field recipe biot.Recipe
+---@field code biot.private.Code
+---@field campaign biot.private.Campaign
+---@field ledger biot.private.Ledger
+---@field out biot.Output
+---@field warnings string[]
+---@field output? string its result folder
+---@field simulated? boolean
+---@field failure? string how a demo misses its truth
+
+---@class biot.private.RunRequest
+---@field recipe string
+---@field campaign biot.private.CampaignRequest
+---@field output? string
+---@field stored? table<string, string> copies of the recipe's other files
+---@field ledger? biot.private.Ledger
+---@field watch? fun(run: biot.private.Run, action: function) calls the action, which is the recipe's work
+
+local function new_run(recipe, own, request)
+  return {
+    recipe = recipe,
+    code = own,
+    warnings = {},
+    out = require("biot.private.run.output")(),
+    ledger = request.ledger or ledger.new(true),
+    output = request.output,
+  }
 end
 
----@param request { recipe: string, campaign: string, output: string, settings: string[] }
----@return biot.Output
-function runner.run(request)
-  local run = prepare(recipes.load(request.recipe), request.campaign, request.settings)
-  folder.build(request.output, function(draft)
-    run.recipe.run(run.campaign.values, run.out)
-    record.write(draft, run)
+local function within(run, action)
+  run.ledger:during(function()
+    warnings.during(run.warnings, action)
   end)
-  return run.out
+end
+
+local function perform(run, watch)
+  local function action()
+    run.recipe.run(run.campaign.values, run.out)
+  end
+  if watch then
+    return watch(run, action)
+  end
+  action()
+end
+
+---@param request biot.private.RunRequest
+---@return biot.private.Run
+function runner.run(request)
+  local run = new_run(nil, nil, request)
+  within(run, function()
+    recipes.with(request.recipe, function(recipe, own)
+      run.recipe, run.code = recipe, own
+      run.campaign = require("biot.private.run.campaign").load(request.campaign, recipe)
+      run.campaign.file = request.campaign.file or not request.campaign.bytes and run.campaign.path
+      if not request.output then
+        return perform(run, request.watch)
+      end
+      folder.build(request.output, function(draft)
+        perform(run, request.watch)
+        record.write(draft, run)
+      end)
+    end, request.stored)
+  end)
+  return run
 end
 
 ---A script's results: there is no campaign, and the script stands in for the recipe.
 ---@param given biot.ReportOptions
+---@return biot.private.Run
 function runner.report(given)
   local source = debug.getinfo(given.write, "S").source
-  local run = { out = require("biot.private.run.output")() }
-  run.recipe = {
-    name = "script",
-    summary = given.summary,
-    parameters = {},
-    bytes = source:find("^@") and core.stat(source:sub(2)) == "file" and core.read(source:sub(2)) or nil,
-  }
-  run.campaign =
-    { values = { title = given.title }, given = {}, files = {}, hashing = core.hashing_new(), settings = {} }
+  local bytes = source:find("^@") and core.stat(source:sub(2)) == "file" and core.read(source:sub(2)) or nil
+  local run = new_run(
+    { name = "script", summary = given.summary, parameters = {}, bytes = bytes },
+    code.current,
+    { output = given.folder, ledger = ledger.current }
+  )
+  run.campaign = { values = { title = given.title }, given = {}, folder = ".", settings = {} }
   folder.build(given.folder, function(draft)
-    run.warnings = warnings.during(given.write, run.out)
+    warnings.during(run.warnings, function()
+      given.write(run.out)
+    end)
     record.write(draft, run)
   end)
-end
-
----A value as Lua source, with one item on each line where it is too long for one.
-local function laid_out(value, indent)
-  local whole = text.literal(value)
-  if type(value) ~= "table" or indent ~= "" and #indent + #whole <= 100 then
-    return whole
-  end
-  local lines = text.map(text.keys(value), function(key, index)
-    return ("%s  %s%s,\n"):format(indent, key == index and "" or key .. " = ", laid_out(value[key], indent .. "  "))
-  end)
-  return "{\n" .. table.concat(lines) .. indent .. "}"
-end
-
-local function write_campaign(path, campaign)
-  core.write(path, "-- A simulated experiment.\nreturn " .. laid_out(campaign, "") .. "\n")
+  return run
 end
 
 ---Returns what is out of tolerance, if anything.
@@ -96,40 +134,41 @@ local function compare(out, rig)
   return failure
 end
 
-local function run_rig(recipe, simulate, place, settings)
+local function run_rig(run, simulate, place, request)
+  local campaigns, path = require("biot.private.run.campaign"), place .. "/rig/campaign.lua"
   core.make_folder(place .. "/rig")
   local rig = simulate(place .. "/rig", require("biot.random")(1))
   rig.campaign.title = rig.campaign.title or "Simulated experiment"
-  write_campaign(place .. "/rig/campaign.lua", rig.campaign)
-  local run = prepare(recipe, place .. "/rig/campaign.lua", settings)
-  run.campaign_path = "rig/campaign.lua"
-  recipe.run(run.campaign.values, run.out)
-  -- The folder has another name once it is whole.
-  for index, warning in ipairs(run.warnings) do
-    run.warnings[index] = warning:gsub(place:gsub("%p", "%%%0") .. "/", "")
-  end
+  core.write(path, "-- A simulated experiment.\n" .. campaigns.source(rig.campaign))
+  run.simulated, warnings.draft = true, place
+  within(run, function()
+    run.campaign = campaigns.load({ path = path, settings = request.settings }, run.recipe)
+    run.campaign.file = path
+    perform(run, request.watch)
+  end)
   run.failure = compare(run.out, rig)
-  return run, rig.also or {}
+  return rig.also or {}
 end
 
----@param request { recipe: string, output: string, settings: string[] }
----@return { out: biot.Output, failure: string?, name: string? }[] # the rig's run, then those of its further cases
+---@param request { recipe: string, output: string, settings: string[], watch: function? }
+---@return biot.private.Run[] # the rig's run, then those of its further cases
 function runner.demo(request)
-  local recipe = recipes.load(request.recipe)
-  local simulator = paths.join(paths.split(recipe.path), "simulate.lua")
-  if not core.stat(simulator) then
-    errors.fail("%s has no virtual rig: there is no simulate.lua beside it", recipe.path)
-  end
   local runs = {}
-  folder.build(request.output, function(draft)
-    local first, also = run_rig(recipe, recipes.compile(simulator)(), draft, request.settings)
-    runs[1] = first
-    for index, name in ipairs(text.keys(also)) do
-      runs[index + 1] = run_rig(recipe, also[name], draft .. "/" .. name, request.settings)
-      runs[index + 1].name = name
-      record.write(draft .. "/" .. name, runs[index + 1])
+  recipes.with(request.recipe, function(recipe, own)
+    local simulator = paths.join(paths.split(recipe.path), "simulate.lua")
+    if not core.stat(simulator) then
+      errors.fail("%s has no virtual rig: there is no simulate.lua beside it", recipe.path)
     end
-    record.write(draft, first)
+    folder.build(request.output, function(draft)
+      runs[1] = new_run(recipe, own, request)
+      local also = run_rig(runs[1], code.compile(simulator)(), draft, request)
+      for index, name in ipairs(text.keys(also)) do
+        runs[index + 1] = new_run(recipe, own, { output = paths.join(request.output, name) })
+        run_rig(runs[index + 1], also[name], draft .. "/" .. name, { settings = request.settings })
+        record.write(draft .. "/" .. name, runs[index + 1])
+      end
+      record.write(draft, runs[1])
+    end)
   end)
   return runs
 end

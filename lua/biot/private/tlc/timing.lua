@@ -127,7 +127,11 @@ local function stream(given)
     or function(index)
       return video:frame(index)
     end
-  return core.tlc_indication(film, video.times, settings)
+  return text.unpack(
+    require("biot.private.cache").stage({ name = "indication", recordings = { video }, settings = settings }, function()
+      return { core.tlc_indication(film, video.times, settings) }
+    end)
+  )
 end
 
 ---The first frame after an abrupt rise that holds. Heater glow and colour play come on slowly.
