@@ -92,6 +92,7 @@ bench: all packages-accept packages-bench
 accept: all packages-accept
 	@/usr/bin/python3 tests/exports.py $(BUILD)/biot
 	@sh tests/accept.sh $(BUILD)
+	@sh tests/demos.sh $(BUILD)
 
 # The fuzzer is built apart, by clang with sanitizers.
 FUZZ_SECONDS ?= 5

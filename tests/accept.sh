@@ -1,5 +1,5 @@
 #!/bin/sh
-# Runs the small acceptance case of every shipped recipe, or its demo if it has none.
+# Runs the small acceptance case of every shipped recipe that has one.
 build=${1:-build}
 accept=${BIOT_SHARED:-../shared}/acceptance/accept
 if [ ! -e "$accept" ]; then
@@ -7,14 +7,12 @@ if [ ! -e "$accept" ]; then
   exit 0
 fi
 status=0
+export BIOT_CACHE=off
 for recipe in recipes/*/; do
   name=$(basename "$recipe")
   if [ -e "$(dirname "$accept")/cases/$name.py" ]; then
     echo "== accept $name"
     /usr/bin/python3 "$accept" "$name" --biot "$build/biot" || status=1
-  else
-    echo "== demo $name"
-    "$build/biot" demo "$name" -o "$build/demo/$name" || status=1
   fi
 done
 exit $status

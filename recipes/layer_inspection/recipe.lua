@@ -110,6 +110,7 @@ local function run(campaign, out)
   local picture = plot.scattered({
     points = points,
     values = 1e6 * thickness,
+    uncertainty = 1e6 * air.errors[known],
     label = "Air",
     units = "um",
     range = { 0, math.max(1e6 * thickness:max(), 1) },

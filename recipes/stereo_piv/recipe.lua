@@ -58,6 +58,7 @@ local function show_plane(out, plane, suffix, caption)
     out:figure({ name = name .. suffix, figure = figure, section = section, caption = words .. caption })
   end
   local flow = { u = mean.u, v = mean.v, values = mean.w, label = mean.w and "w" or "Speed" }
+  flow.uncertainty = plane.uncertainty.w
   flow.colours = not (mean.w and mean.w:min() * mean.w:max() < 0) and "water" or nil
   show("flow", suffix == "" and "result" or "maps", "The mean flow.", flow)
   if suffix == "" then

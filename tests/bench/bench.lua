@@ -96,6 +96,13 @@ function cases.richardson_lucy()
   measure.judge("scikit-image / biot: Richardson-Lucy", theirs / own, ">=", 5, ("%.2f s / %.3f s"):format(theirs, own))
 end
 
+function cases.ffi()
+  local library = measure.folder .. "/pixels.so"
+  measure.must("gcc -O3 -shared -fPIC tests/bench/pixels.c -o " .. library)
+  local lua, c = measure.must(program .. " --jit tests/bench/pixels.lua " .. library):match("(%S+)%s+(%S+)")
+  measure.judge("a per-pixel loop in LuaJIT / in C", lua / c, "<=", 2, ("%.1f ms / %.1f ms"):format(1e3 * lua, 1e3 * c))
+end
+
 function cases.wake_probe()
   against_reference("wake_probe", 30)
 end

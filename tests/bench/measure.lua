@@ -7,9 +7,11 @@ local measure = { misses = 0, quote = text.shell_quote }
 measure.folder = ("%s/biot-bench-%d"):format(os.getenv("TMPDIR") or "/tmp", core.process_id())
 core.make_folder(measure.folder)
 
+-- Each command meets an empty cache, and pays for filling it.
 function measure.must(command)
-  local log = measure.folder .. "/log"
-  if not os.execute(("(%s) >%s 2>&1 </dev/null"):format(command, log)) then
+  local log, cache = measure.folder .. "/log", measure.folder .. "/cache"
+  core.remove_tree(cache)
+  if not os.execute(("(export BIOT_CACHE=%s; %s) >%s 2>&1 </dev/null"):format(cache, command, log)) then
     biot.fail(command .. "\n" .. core.read(log))
   end
   return core.read(log)

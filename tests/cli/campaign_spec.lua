@@ -119,7 +119,7 @@ describe("a run", function()
   it("keeps the user's text as text in the report", function()
     reduce(SOUND, "--set", 'title=<script>alert("x")</script>')
     local page = support.read(out .. "/report.html")
-    assert.is_nil(page:find("<script"))
+    assert.is_nil(page:find("<script>alert"))
     contains(page, "&lt;script&gt;alert(&quot;x&quot;)")
   end)
 

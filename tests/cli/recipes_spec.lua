@@ -56,7 +56,7 @@ describe("tlc_channel", function()
 
   it("has a report that Chromium shows whole, from the one file", function()
     local folder = support.folder()
-    -- The page allows no script, so a second one frames it and looks inside.
+    -- The page allows no script but its own, so a second one frames it and looks inside.
     support.write(folder .. "/report.html", support.read(rig.folder .. "/report.html"))
     support.write(
       folder .. "/probe.html",

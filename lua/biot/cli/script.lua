@@ -5,6 +5,11 @@ local text = require("biot.private.text")
 
 local script = {}
 
+local PLUMBING = {}
+for name in ("errors ledger warnings run/code run/folder run/recipes run/runner"):gmatch("%S+") do
+  PLUMBING[name] = true
+end
+
 ---@return string
 function script.banner()
   return ("biot %s (%s)"):format(core.version, package.loaded.jit and package.loaded.jit.version or _VERSION)
@@ -37,7 +42,9 @@ function script.explain(message)
   local lines = {}
   for line in traced:gmatch("[^\n]+") do
     local plumbing = line:find("^\t.*biot/cli/%w+%.lua")
-      or line:find("^\t.*private/errors%.lua")
+      or PLUMBING[line:match("^\t.*private/([%w/]+)%.lua")]
+      or line:find("^\t%.%.%.")
+      or line:find("^\t%(%.%.%.tail calls")
       or line:find("^\t%[C%]: .*xpcall")
       or line:find("^\t%[C%]: [ia][nt] [?0]")
     lines[#lines + 1] = not plumbing and line or nil
@@ -66,7 +73,7 @@ local function run_all(request)
   if name or #request.code == 0 and not request.interactive and not core.is_terminal(0) then
     local code = require("biot.private.run.code")
     local chunk = (name or "-") == "-" and compile(io.read("*a"), "=stdin") or code.compile(name)
-    code.current.folder = require("biot.private.paths").split(name or "-")
+    code.current.folder, code.current.main = require("biot.private.paths").split(name or "-")
     chunk(text.unpack(name and _G.arg or {}))
   end
 end

@@ -8,6 +8,7 @@ local code = {}
 ---The files that belong to one recipe or script. Each is known by its path from `folder`.
 ---@class biot.private.Code
 ---@field folder string
+---@field main? string a script, which must not hide a module of its own name
 ---@field stored? table<string, string> copies to use in place of the files
 ---@field files table<string, string> the bytes of those that were used
 ---@field loading string[] the folders of the recipes that are being loaded, innermost last
@@ -56,7 +57,7 @@ local function search(module)
   for index = module:gsub("%..*", "") == "biot" and 0 or #own.searched, 1, -1 do
     for _, ending in ipairs({ ".lua", "/init.lua" }) do
       local name = paths.join(own.searched[index], stem .. ending)
-      if core.stat(code.place(name)) == "file" then
+      if name ~= own.main and core.stat(code.place(name)) == "file" then
         table.insert(own.modules, module)
         return (code.use(name)), code.place(name)
       end
