@@ -3,7 +3,8 @@
 
 void net_h(size_t count, const double *wall, double gas, double flux, double *h);
 
-/* h from a uniform flux, less what a black wall radiates to surroundings at the gas's temperature. */
+/* h from a uniform flux, less what a black wall radiates to surroundings at the gas's temperature.
+ */
 void net_h(size_t count, const double *wall, double gas, double flux, double *h) {
   for (size_t i = 0; i < count; i++) {
     double squared = wall[i] * wall[i];

@@ -14,8 +14,8 @@ static int open_file(lua_State *L) {
   return 1;
 }
 
-static int flush(lua_State *L) {
-  CALL(biot_hdf5_flush, file(L));
+static int finish(lua_State *L) {
+  CALL(biot_hdf5_finish, file(L));
   return 0;
 }
 
@@ -70,7 +70,7 @@ static int set_attribute(lua_State *L) {
 }
 
 const luaL_Reg bind_hdf5file_functions[] = {{"hdf5_open", open_file},
-                                            {"hdf5_flush", flush},
+                                            {"hdf5_finish", finish},
                                             {"hdf5_list", list},
                                             {"hdf5_describe", describe},
                                             {"hdf5_read", read_dataset},

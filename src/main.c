@@ -46,8 +46,8 @@ int main(int count, char **words) {
   int status = failed ? 1 : (int)lua_tointeger(L, -1);
   signal(SIGINT, SIG_DFL);
   lua_close(L);
-  if (fflush(stdout) == 0 || status != 0)
+  if ((fflush(stdout) == 0 && !ferror(stdout)) || status != 0)
     return status;
-  perror("biot: standard output");
+  fputs("biot: standard output cannot be written\n", stderr);
   return 1;
 }

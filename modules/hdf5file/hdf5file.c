@@ -18,10 +18,11 @@
   X(api, H5, Tis_variable_str) X(api, H5, Aopen_by_name) X(api, H5, Acreate_by_name) \
   X(api, H5, Aget_type) X(api, H5, Aget_space) X(api, H5, Aread) X(api, H5, Awrite) \
   X(api, H5, Pcreate) X(api, H5, Pset_obj_track_times) X(api, H5, Pset_create_intermediate_group) \
-  X(api, H5, Lvisit) \
+  X(api, H5, Lvisit) X(api, H5, dont_atexit) X(api, H5, Pset_sieve_buf_size) \
   X(api, H5, T_NATIVE_UINT8_g) X(api, H5, T_NATIVE_UINT16_g) X(api, H5, T_NATIVE_INT32_g) \
   X(api, H5, T_NATIVE_FLOAT_g) X(api, H5, T_NATIVE_DOUBLE_g) X(api, H5, T_C_S1_g) \
-  X(api, H5, P_CLS_DATASET_CREATE_ID_g) X(api, H5, P_CLS_LINK_CREATE_ID_g)
+  X(api, H5, P_CLS_DATASET_CREATE_ID_g) X(api, H5, P_CLS_LINK_CREATE_ID_g) \
+  X(api, H5, P_CLS_FILE_ACCESS_ID_g)
 /* clang-format on */
 
 BIOT_LIBRARY(h5, SONAME_hdf5, FUNCTIONS)
@@ -42,6 +43,8 @@ static void release(const hid_t *id) {
 
 static biot_status load(biot_error *error) {
   BIOT_TRY(h5_load(error));
+  /* Its clean-up at exit crashes on a file that could not be closed, as on a full disk. */
+  h5.dont_atexit();
   if (h5.open() < 0)
     return BIOT_FAIL(error, "the HDF5 library does not start");
   h5.Eset_auto2(H5E_DEFAULT, NULL, NULL);
@@ -65,20 +68,23 @@ biot_status biot_hdf5_open(const char *path, bool create, biot_hdf5 **out, biot_
   *out = calloc(1, sizeof **out);
   if (!*out)
     return BIOT_FAIL(error, "out of memory");
-  (*out)->id = create ? h5.Fcreate(path, TRUNCATE, H5P_DEFAULT, H5P_DEFAULT)
+  ID(access) = h5.Pcreate(*h5.P_CLS_FILE_ACCESS_ID_g);
+  /* Unbuffered, a write that fails says so itself. */
+  h5.Pset_sieve_buf_size(access, 0);
+  (*out)->id = create ? h5.Fcreate(path, TRUNCATE, H5P_DEFAULT, access)
                       : h5.Fopen(path, READ_ONLY, H5P_DEFAULT);
   if ((*out)->id < 0)
     return BIOT_FAIL(
         error, "%s",
-        create ? "cannot be created"
+        create ? "cannot be created; is the disk full, or the folder locked?"
                : "cannot be opened as HDF5: it is damaged, cut short or still being written");
   return BIOT_OK;
 }
 
-biot_status biot_hdf5_flush(biot_hdf5 *file, biot_error *error) {
-  return h5.Fflush(file->id, H5F_SCOPE_GLOBAL) < 0
-             ? BIOT_FAIL(error, "cannot be written; is the disk full?")
-             : BIOT_OK;
+biot_status biot_hdf5_finish(biot_hdf5 *file, biot_error *error) {
+  bool flushed = h5.Fflush(file->id, H5F_SCOPE_GLOBAL) >= 0, closed = h5.Idec_ref(file->id) >= 0;
+  file->id = -1;
+  return flushed && closed ? BIOT_OK : BIOT_FAIL(error, "cannot be written; is the disk full?");
 }
 
 void biot_hdf5_close(biot_hdf5 *file) {

@@ -7,8 +7,8 @@
 typedef struct biot_hdf5 biot_hdf5;
 
 biot_status biot_hdf5_open(const char *path, bool create, biot_hdf5 **out, biot_error *error);
-/* Puts what was written on disk; closing alone could not report a failure. */
-biot_status biot_hdf5_flush(biot_hdf5 *file, biot_error *error);
+/* Completes a file that was written; closing alone could not report a failure. */
+biot_status biot_hdf5_finish(biot_hdf5 *file, biot_error *error);
 void biot_hdf5_close(biot_hdf5 *file);
 
 /* The paths of the numeric datasets, in order, each ended by a zero byte. */

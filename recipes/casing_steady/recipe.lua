@@ -74,7 +74,13 @@ local function run(campaign, out)
     if sensors.y:std() > 0 then
       out:figure({
         name = name,
-        figure = plot.scattered({ points = points, values = values, uncertainty = name == "h" and budget.rss or nil, label = label, units = units }),
+        figure = plot.scattered({
+          points = points,
+          values = values,
+          uncertainty = name == "h" and budget.rss or nil,
+          label = label,
+          units = units,
+        }),
       })
     end
   end

@@ -12,11 +12,17 @@ local cache
 local function rig_of(recipe)
   local folder = support.folder()
   local campaign = dofile(("%s/recipes/%s/simulate.lua"):format(support.root, recipe))(folder, biot.random(1)).campaign
-  local path, probe = support.write(folder .. "/campaign.lua", require("biot.private.run.campaign").source(campaign)), support.file("probe.lua", PROBE)
+  local path, probe =
+    support.write(folder .. "/campaign.lua", require("biot.private.run.campaign").source(campaign)),
+    support.file("probe.lua", PROBE)
   return function(environment, ...)
-    local hits, sum = support.must(("BIOT_CACHE=%s %s %s"):format(cache, environment, support.command(probe, recipe, path, ...))):match("(%d+)\t(%x+)")
+    local hits, sum = support
+      .must(("BIOT_CACHE=%s %s %s"):format(cache, environment, support.command(probe, recipe, path, ...)))
+      :match("(%d+)\t(%x+)")
     return { hits = tonumber(hits), sum = sum }
-  end, folder, campaign
+  end,
+    folder,
+    campaign
 end
 
 local function entries()
@@ -84,7 +90,12 @@ describe("the cache", function()
   end)
 
   it("is left alone with --no-cache", function()
-    support.must(("BIOT_CACHE=%s %s"):format(cache, support.command("--no-cache", "run", "tlc_channel", folder .. "/campaign.lua", "-o", support.folder())))
+    support.must(
+      ("BIOT_CACHE=%s %s"):format(
+        cache,
+        support.command("--no-cache", "run", "tlc_channel", folder .. "/campaign.lua", "-o", support.folder())
+      )
+    )
     assert.same({}, entries())
   end)
 

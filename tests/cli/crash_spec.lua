@@ -2,7 +2,20 @@
 local core = require("biot.core")
 local support = require("tests.support")
 
-local CHANGES = { "write", "pwrite64", "ftruncate", "mkdir", "mkdirat", "fsync", "rename", "renameat", "renameat2", "unlink", "unlinkat", "rmdir" }
+local CHANGES = {
+  "write",
+  "pwrite64",
+  "ftruncate",
+  "mkdir",
+  "mkdirat",
+  "fsync",
+  "rename",
+  "renameat",
+  "renameat2",
+  "unlink",
+  "unlinkat",
+  "rmdir",
+}
 local FAULTS = { ["kill -9"] = "signal=KILL", ["a full disk"] = "error=ENOSPC" }
 
 local can_trace = support.shell("strace -o /dev/null true").status == 0
@@ -13,13 +26,15 @@ local function at_every_point(plate, fault, words, check)
   for _, call in ipairs(CHANGES) do
     for number = 1, math.huge do
       local tracer = ("strace -o %s -e 'inject=?%s:%s:when=%d'"):format(log, call, fault, number)
-      local done = support.shell(("cd %s && %s %s"):format(plate.folder, tracer, support.command("--threads", "1", words())))
+      local done =
+        support.shell(("cd %s && %s %s"):format(plate.folder, tracer, support.command("--threads", "1", words())))
       local trace = support.read(log)
       if not (trace:find("ENOSPC") or trace:find("killed by SIGKILL")) then
         break
       end
       count = count + 1
       assert.message(call .. number .. done.err).is_nil(done.err:find("traceback"))
+      assert.message(call .. number).is_true(done.status <= 1 or fault == FAULTS["kill -9"])
       check(done, call .. " " .. number)
     end
   end
@@ -43,6 +58,7 @@ for name, fault in pairs(FAULTS) do
         return "run", "recipe.lua", "campaign.lua", "-o", "out", "--set", "flux=" .. flux
       end, function(done, where)
         is_whole(plate.path("out"))
+        support.near(plate.mean("out"), biot.io.results(plate.path("out")):get("h"):mean(), 1e-9)
         local gap = flux - plate.mean("out") / 0.04875
         assert.message(where).is_true(math.abs(gap) < 1e-6 or done.status ~= 0 and math.abs(gap - 1000) < 1e-6)
         for _, entry in ipairs(core.list(plate.folder)) do
@@ -69,7 +85,8 @@ for name, fault in pairs(FAULTS) do
         is_whole(plate.path("all/runs/kept"))
         is_whole(plate.path("all/runs/redone"))
         assert.is_truthy(support.read(plate.path("all/index.html")):find("</html>\n$"))
-        local given, mean = support.read(plate.path("all/results.csv")):match("\nkept,done,1000,48.75,0\nredone,%l+,(%d+),([%d.]*),0?\n$")
+        local given, mean =
+          support.read(plate.path("all/results.csv")):match("\nkept,done,1000,48.75,0\nredone,%l+,(%d+),([%d.]*),0?\n$")
         support.near(0.04875 * given, tonumber(mean) or 0.04875 * given, 1e-9)
       end)
       assert.is_true(count > 15)
@@ -85,7 +102,12 @@ describe("a file system that cannot exchange folders", function()
     support.must(("cd %s && mv out .partial-4194304-out.earlier"):format(plate.folder))
     assert.equal(1, plate.biot("run", "recipe.lua", "campaign.lua", "-o", "out", "--set", "flux=13").status)
     support.near(48.75, plate.mean("out"))
-    support.must(("cd %s && strace -o /dev/null -e inject=renameat2:error=EINVAL %s"):format(plate.folder, support.command("run", "recipe.lua", "campaign.lua", "-o", "out", "--set", "flux=2000")))
+    support.must(
+      ("cd %s && strace -o /dev/null -e inject=renameat2:error=EINVAL %s"):format(
+        plate.folder,
+        support.command("run", "recipe.lua", "campaign.lua", "-o", "out", "--set", "flux=2000")
+      )
+    )
     support.near(97.5, plate.mean("out"))
   end)
 end)

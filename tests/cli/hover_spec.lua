@@ -41,8 +41,17 @@ describe("pointing at a report's map in Chromium", function()
       out:map({ name = "h", value = h, units = "W/m2/K", label = "h" })
       out:save({ name = "h_uncertainty", value = h / 10, units = "W/m2/K" })
       out:save({ name = "t_uncertainty", value = 0 * h + 0.5, units = "K" })
-      out:map({ name = "t", value = h, units = "K", label = "<b>T", on = { x = metres({ 0.01, 0.02, 0.03 }), y = metres({ 0, 0.005 }) } })
-      out:figure({ name = "own", figure = biot.plot.map({ values = biot.units.from(h + 300, "K"), units = "degC", uncertainty = 2 }) })
+      out:map({
+        name = "t",
+        value = h,
+        units = "K",
+        label = "<b>T",
+        on = { x = metres({ 0.01, 0.02, 0.03 }), y = metres({ 0, 0.005 }) },
+      })
+      out:figure({
+        name = "own",
+        figure = biot.plot.map({ values = biot.units.from(h + 300, "K"), units = "degC", uncertainty = 2 }),
+      })
       local flags = biot.flags(h.shape)
       flags:mark(h:isnan(), "hidden behind a rib")
       out:flags("flags", flags)
@@ -51,14 +60,21 @@ describe("pointing at a report's map in Chromium", function()
 
   it("gives a true value at the position that it states, on a large map and on a mesh", function()
     local x, y = array.meshgrid(array.range(900), array.range(700))
-    local mesh = { points = metres({ { 0, 0 }, { 2, 0 }, { 2, 1 }, { 0, 1 } }), cells = array({ { 1, 2, 3 }, { 1, 3, 4 } }) }
+    local mesh =
+      { points = metres({ { 0, 0 }, { 2, 0 }, { 2, 1 }, { 0, 1 } }), cells = array({ { 1, 2, 3 }, { 1, 3, 4 } }) }
     local shown, out = point_at("[[0, .3, .8], [1, .7, .2]]", function(out)
       out:map({ name = "large", value = x + 3 * y, units = "1", label = "f" })
       local values = array({ 0, 2, 5, 3 })
       out:map({ name = "meshed", value = values, units = "1", label = "f", on = mesh })
-      out:budget({ name = "meshed", budget = biot.uncertainty.propagate({ inputs = { f = { value = values, systematic = 0.25 } }, model = function(given)
-        return 2 * given.f
-      end }) })
+      out:budget({
+        name = "meshed",
+        budget = biot.uncertainty.propagate({
+          inputs = { f = { value = values, systematic = 0.25 } },
+          model = function(given)
+            return 2 * given.f
+          end,
+        }),
+      })
     end)
     for index, wanted in ipairs({ { 270, 560, 8 }, { 1.424, 0.818, 0.01 } }) do
       local across, up, value = shown[index]:match("= ([%d.]+) .-= ([%d.]+) .-= ([%d.]+)")

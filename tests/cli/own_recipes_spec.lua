@@ -7,8 +7,12 @@ describe("a user's own recipe", function()
     local rig = dofile(support.root .. "/recipes/tlc_channel/simulate.lua")(folder, biot.random(1)).campaign
     -- h is proportional to the effusivity.
     local set = { ["ribbed.wall.conductivity"] = 4 * rig.wall.conductivity }
-    local campaign = support.write(folder .. "/campaign.lua", require("biot.private.run.campaign").source({ smooth = rig, ribbed = rig }))
-    local found = biot.run({ recipe = "examples/two_tests.lua", campaign = campaign, folder = folder .. "/out", set = set })
+    local campaign = support.write(
+      folder .. "/campaign.lua",
+      require("biot.private.run.campaign").source({ smooth = rig, ribbed = rig })
+    )
+    local found =
+      biot.run({ recipe = "examples/two_tests.lua", campaign = campaign, folder = folder .. "/out", set = set })
     near(2, found:get("gain_median"), 1e-6)
     near(found:get("smooth_h"), biot.io.results(folder .. "/out"):get("smooth_h"), 0)
     contains(support.read(folder .. "/out/report.html"), "ribbed: Mean h", "<strong>gain</strong>", "<mfrac>")
@@ -18,13 +22,18 @@ describe("a user's own recipe", function()
     local plate = require("tests.plate")()
     plate.run("earlier")
     support.must("mkdir " .. plate.path("mine"))
-    plate.write("mine/recipe.lua", [[local plate = biot.load_recipe("../recipe.lua")
+    plate.write(
+      "mine/recipe.lua",
+      [[local plate = biot.load_recipe("../recipe.lua")
       return biot.recipe({ name = "gain", parameters = { { "baseline", type = "results" }, plate.parameters },
         run = function(campaign, out)
           plate.run(campaign, out)
           out:save({ name = "gain", value = out:get("h") / campaign.baseline:get("h"), units = "1" })
-        end })]])
-    support.must(plate.command("run", "mine", "campaign.lua", "-o", "out", "--set", "baseline=earlier", "--set", "flux=3000"))
+        end })]]
+    )
+    support.must(
+      plate.command("run", "mine", "campaign.lua", "-o", "out", "--set", "baseline=earlier", "--set", "flux=3000")
+    )
     near(3, biot.io.results(plate.path("out")):get("gain"))
     support.must(("cd %s && rm -r mine recipe.lua model.lua"):format(plate.folder))
     contains(support.must(plate.command("verify", "out")), "3 inputs", "identical")
@@ -33,10 +42,17 @@ describe("a user's own recipe", function()
   it("gives the options of frames to a recipe that is a group of its campaign", function()
     local path = support.folder() .. "/counts.npy"
     biot.io.write(path, biot.array.full({ 2, 2 }, 30000):astype("u16"))
-    local recipe = support.file("r.lua", [[return biot.recipe({ name = "r", parameters = { { "a", fields = {
+    local recipe = support.file(
+      "r.lua",
+      [[return biot.recipe({ name = "r", parameters = { { "a", fields = {
       { "film", type = "sequence", unit = "K", shares = true }, biot.infrared.frame_parameters } } },
-      run = function(campaign, out) out:save({ name = "wall", value = campaign.a.film:mean() }) end })]])
-    near(300, biot.run({ recipe = recipe, campaign = { a = { film = path, kelvin_per_count = 0.01 } } }):get("wall"), 1e-9)
+      run = function(campaign, out) out:save({ name = "wall", value = campaign.a.film:mean() }) end })]]
+    )
+    near(
+      300,
+      biot.run({ recipe = recipe, campaign = { a = { film = path, kelvin_per_count = 0.01 } } }):get("wall"),
+      1e-9
+    )
   end)
 
   it("has modules apart from those of another recipe", function()
@@ -59,6 +75,16 @@ describe("a user's own recipe", function()
     end, "cutof", "did you mean 'cutoff'")
   end)
 
+  it("has the line named at which a call fails", function()
+    local recipe = support.file(
+      "r.lua",
+      'return biot.recipe({ name = "r", parameters = {}, run = function()\n biot.io.read("no.png")\n end })'
+    )
+    support.fails(function()
+      biot.run({ recipe = recipe, campaign = {} })
+    end, "r.lua:2: no.png: no such file")
+  end)
+
   it("gets the place of the annotations, for editors", function()
     local folder = support.folder()
     support.must(support.command("new", "roughness", folder, "--copy"))
@@ -69,10 +95,13 @@ end)
 describe("a script's report", function()
   it("keeps the script, its modules and the checksums of what it read", function()
     local plate = require("tests.plate")()
-    plate.write("script.lua", [[local h = require("model")(1000, biot.io.read("wall_1.csv") - 300)
+    plate.write(
+      "script.lua",
+      [[local h = require("model")(1000, biot.io.read("wall_1.csv") - 300)
       biot.report({ folder = "out", title = "By a script", write = function(out)
         out:save({ name = "h_mean", value = h:mean(), units = "W/m2/K" })
-      end })]])
+      end })]]
+    )
     support.must(plate.command("script.lua"))
     near(48.75, plate.mean("out"))
     assert.is_true(support.exists(plate.path("out/script.lua")) and support.exists(plate.path("out/code/1-model.lua")))

@@ -25,7 +25,10 @@ for _, flag in ipairs({ "--threads=2", "--jit" }) do
     end
 
     local function start(name, ...)
-      local command = ("env -u DISPLAY -u WAYLAND_DISPLAY COLORTERM=truecolor XDG_STATE_HOME=%s %s"):format(folder, support.command(flag, ...))
+      local command = ("env -u DISPLAY -u WAYLAND_DISPLAY COLORTERM=truecolor XDG_STATE_HOME=%s %s"):format(
+        folder,
+        support.command(flag, ...)
+      )
       tmux(("new-session -d -s %s -x 120 -y 60 %s"):format(name, support.quote(command)))
       await("biot>$")
     end
@@ -88,7 +91,16 @@ for _, flag in ipairs({ "--threads=2", "--jit" }) do
 
     it("saves what was entered as a script that runs", function()
       local path = folder .. "/kept.lua"
-      for _, line in ipairs({ "local a = biot.array({ 1, 2, 3 })", "a:nonsense()", "function twice(x)", "return 2 * x -- note", "end", "twice(a):sum() + 0.5", "_ + 1", "(print)('done')" }) do
+      for _, line in ipairs({
+        "local a = biot.array({ 1, 2, 3 })",
+        "a:nonsense()",
+        "function twice(x)",
+        "return 2 * x -- note",
+        "end",
+        "twice(a):sum() + 0.5",
+        "_ + 1",
+        "(print)('done')",
+      }) do
         type_in(line)
       end
       type_in(("save(%q)"):format(path))
@@ -111,7 +123,17 @@ for _, flag in ipairs({ "--threads=2", "--jit" }) do
 
     it("follows a run that failed, with the variables at that point", function()
       local plate = require("tests.plate")()
-      start("second", "run", plate.folder, plate.path("campaign.lua"), "-o", plate.path("out"), "-i", "--set", "flux=13")
+      start(
+        "second",
+        "run",
+        plate.folder,
+        plate.path("campaign.lua"),
+        "-o",
+        plate.path("out"),
+        "-i",
+        "--set",
+        "flux=13"
+      )
       type_in("excess:sum(), wall:max(), h")
       support.contains(await("120%s+350%s+nil"), "an unlucky flux")
       assert.is_false(support.exists(plate.path("out")))
@@ -123,9 +145,19 @@ end
 describe("a plot in a terminal with graphics", function()
   local function drawn(answer)
     local folder = support.folder()
-    local code = ('local f = biot.plot.map({ values = { { 1, 2 }, { 3, 4 } } }) os.remove(f:show()) f:save("%s/plain.png")'):format(folder)
-    local answering = ([[for i in $(seq 400); do grep -qsF '[c' typescript && break; sleep 0.02; done; printf '%s'; while [ ! -e plain.png ] && [ $((i += 1)) -lt 900 ]; do sleep 0.02; done]]):format(answer)
-    support.must(("cd %s && (%s) | env -u TMUX -u DISPLAY -u WAYLAND_DISPLAY TERM=xterm script -qfc %s typescript"):format(folder, answering, support.quote(support.command("-e", code))))
+    local code = ('local f = biot.plot.map({ values = { { 1, 2 }, { 3, 4 } } }) os.remove(f:show()) f:save("%s/plain.png")'):format(
+      folder
+    )
+    local answering = ([[for i in $(seq 400); do grep -qsF '[c' typescript && break; sleep 0.02; done; printf '%s'; while [ ! -e plain.png ] && [ $((i += 1)) -lt 900 ]; do sleep 0.02; done]]):format(
+      answer
+    )
+    support.must(
+      ("cd %s && (%s) | env -u TMUX -u DISPLAY -u WAYLAND_DISPLAY TERM=xterm script -qfc %s typescript"):format(
+        folder,
+        answering,
+        support.quote(support.command("-e", code))
+      )
+    )
     return support.read(folder .. "/typescript"), folder
   end
 

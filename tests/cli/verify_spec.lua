@@ -40,7 +40,13 @@ describe("a result folder", function()
 
   it("names the input that changed, and by how much the results did", function()
     plate.frame(2, 330)
-    contains(verify(1, "out"), "input wall_2.csv (frames): its content changed", "h: 1 of 4 values differ, by up to 100 W/m2/K", "h_mean: 97.5 W/m2/K, then 72.5 W/m2/K (-25.6 %)", "different: 3 of 3")
+    contains(
+      verify(1, "out"),
+      "input wall_2.csv (frames): its content changed",
+      "h: 1 of 4 values differ, by up to 100 W/m2/K",
+      "h_mean: 97.5 W/m2/K, then 72.5 W/m2/K (-25.6 %)",
+      "different: 3 of 3"
+    )
   end)
 
   it("tells rounding from a difference, and fails for any changed input", function()
@@ -60,7 +66,12 @@ describe("a result folder", function()
   it("names what was edited within it", function()
     plate.write("out/campaign.lua", 'return { frames = "wall_*.csv", gas_temperature = 290 }')
     os.remove(plate.path("out/figures/h.png"))
-    contains(verify(1, "out"), "campaign.lua was changed", "figures/h.png is missing", "parameter gas_temperature: 300, then 290")
+    contains(
+      verify(1, "out"),
+      "campaign.lua was changed",
+      "figures/h.png is missing",
+      "parameter gas_temperature: 300, then 290"
+    )
     plate.write("out/results.h5", "")
     contains(verify(1, "out"), "results.h5 was changed")
   end)
@@ -74,21 +85,32 @@ describe("a result folder", function()
   it("is compared with another", function()
     plate.write("model.lua", "return function(flux, excess) return excess:lt(45):where(flux / excess, 0 / 0) end")
     plate.run("other")
-    contains(plate.biot("diff", "out", "other").out, "parameter flux: 2000, then 1000", "code model.lua: it differs", "3 of 4 values differ, by up to 100 W/m2/K, and by 50 % at the median; 1 lost their data")
+    contains(
+      plate.biot("diff", "out", "other").out,
+      "parameter flux: 2000, then 1000",
+      "code model.lua: it differs",
+      "3 of 4 values differ, by up to 100 W/m2/K, and by 50 % at the median; 1 lost their data"
+    )
     contains(plate.biot("diff", "out", "out").out, "are the same", "identical")
     contains(plate.biot("diff", "out", ".").err, "no manifest.json")
   end)
 
   it("is not written if an input changes during the run", function()
-    contains(plate.biot("run", "recipe.lua", "campaign.lua", "-o", "out", "--set", "hook=echo >>wall_1.csv").err, "wall_1.csv: this file changed after it was read")
+    contains(
+      plate.biot("run", "recipe.lua", "campaign.lua", "-o", "out", "--set", "hook=echo >>wall_1.csv").err,
+      "wall_1.csv: this file changed after it was read"
+    )
     near(97.5, plate.mean("out"))
   end)
 
   it("lists a file that the recipe opens itself, but not one that it wrote", function()
-    plate.write("own.lua", [[return biot.recipe({ name = "own", parameters = {}, run = function(_, out)
+    plate.write(
+      "own.lua",
+      [[return biot.recipe({ name = "own", parameters = {}, run = function(_, out)
       biot.io.write("scratch.npy", biot.io.read("wall_1.csv"))
       out:save({ name = "wall", value = biot.io.read("scratch.npy"), units = "K" })
-    end })]])
+    end })]]
+    )
     support.must(plate.command("run", "own.lua", plate.write("empty.lua", "return {}"), "-o", "own"))
     assert.equal(1, #support.json(plate.path("own/manifest.json")).inputs)
     plate.frame(1, 311)

@@ -1,4 +1,5 @@
-/* Slurm's daemons listen on the address of the machine's name. With this preloaded, that is loopback. */
+/* Slurm's daemons listen on the address of the machine's name. With this preloaded, that is
+ * loopback. */
 #include <stdio.h>
 #include <unistd.h>
 

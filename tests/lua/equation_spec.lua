@@ -2,7 +2,13 @@ local support = require("tests.support")
 local equation = require("biot.private.run.equation")
 
 local function structure(tex)
-  return (equation(tex):gsub("</?m[inoa]t?h?%f[ >].->", ""):gsub("</?mrow>", ""):gsub("<mspace.-</mspace>", ""):gsub(" [^<>]*>", ">"))
+  return (
+    equation(tex)
+      :gsub("</?m[inoa]t?h?%f[ >].->", "")
+      :gsub("</?mrow>", "")
+      :gsub("<mspace.-</mspace>", "")
+      :gsub(" [^<>]*>", ">")
+  )
 end
 
 describe("an equation", function()

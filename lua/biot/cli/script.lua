@@ -15,27 +15,12 @@ function script.banner()
   return ("biot %s (%s)"):format(core.version, package.loaded.jit and package.loaded.jit.version or _VERSION)
 end
 
-local function is_ours(source)
-  return source:sub(1, #core.root + 6) == "@" .. core.root .. "/lua/"
-    or source:sub(1, #core.root + 10) == "@" .. core.root .. "/recipes/"
-end
-
-local function users_place()
-  for level = 3, 200 do
-    local frame = debug.getinfo(level, "Sl") or { source = "", currentline = 0 }
-    if frame.currentline > 0 and frame.source:sub(1, 1) == "@" and not is_ours(frame.source) then
-      return ("%s:%d: "):format(frame.source:sub(2), frame.currentline)
-    end
-  end
-  return ""
-end
-
 ---The message handler: a failure gets the line of the user's script, and a fault its traceback.
 ---@param message any
 ---@return string
 function script.explain(message)
   if errors.is_failure(message) then
-    return message == "interrupted" and message or users_place() .. message
+    return message == "interrupted" and message or errors.users_place() .. message
   end
   message = tostring(message)
   local traced = message:find("\nstack traceback:", 1, true) and message or debug.traceback(message, 2)

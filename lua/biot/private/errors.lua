@@ -61,32 +61,58 @@ function errors.about(subject, action, ...)
   return name_subject(subject, errors.try(action, ...))
 end
 
----Like pcall, but a fault's message has its traceback.
+---Calls `action`, and `undo` with the message if that raises any error.
 ---@param action function
----@param ... any
----@return boolean ok
----@return any ...
-function errors.catch(action, ...)
-  return xpcall(action, keep_traceback, ...)
-end
-
----Calls `action`, and `undo` if that raises any error.
----@param action function
----@param undo function
+---@param undo fun(message: any)
 function errors.or_undo(action, undo)
-  local ok, message = errors.catch(action)
+  local ok, message = xpcall(action, keep_traceback)
   if not ok then
-    undo()
-    error(message, 0)
+    local raise = errors.is_failure(message) and core.fail or error
+    undo(message)
+    raise(message, 0)
   end
 end
 
 ---Calls `action`, and then `finish` whatever happens.
 ---@param action function
----@param finish function
+---@param finish fun(message: any)
 function errors.finally(action, finish)
   errors.or_undo(action, finish)
   finish()
+end
+
+local function is_ours(source)
+  return source:sub(1, #core.root + 6) == "@" .. core.root .. "/lua/"
+    or source:sub(1, #core.root + 10) == "@" .. core.root .. "/recipes/"
+end
+
+---For a message handler: the innermost line of the user's own Lua.
+---@return string # such as "script.lua:3: ", or empty
+function errors.users_place()
+  for level = 3, 200 do
+    local frame = debug.getinfo(level, "Slf") or { source = "", currentline = 0 }
+    if frame.func == errors.with_place then
+      break
+    elseif frame.currentline > 0 and frame.source:sub(1, 1) == "@" and not is_ours(frame.source) then
+      return ("%s:%d: "):format(frame.source:sub(2), frame.currentline)
+    end
+  end
+  return ""
+end
+
+---Calls the user's Lua, and starts any failure's message with the line that it came through.
+---@param action function
+function errors.with_place(action)
+  local place
+  local ok, message = xpcall(action, function(raised)
+    place = errors.users_place()
+    return keep_traceback(raised)
+  end)
+  if not ok and message ~= "interrupted" and errors.is_failure(message) then
+    core.fail(place .. message)
+  elseif not ok then
+    error(message, 0)
+  end
 end
 
 ---Edits from one word to another; swapping two neighbours counts as one.

@@ -107,18 +107,16 @@ end
 function Ledger:during(action)
   local outer = ledger.current
   self.outer, self.uses_cache, ledger.current = outer, self.uses_cache and outer.uses_cache, self
-  local ok, message = require("biot.private.errors").catch(action)
-  ledger.current = outer
-  for _, file in ipairs(self.files) do
-    outer.written[file.path] = outer.written[file.path] or self.written[file.path]
-    outer:note(file.path)
-  end
-  for _, deferred in ipairs(message ~= "interrupted" and self.afterwards or {}) do
-    deferred()
-  end
-  if not ok then
-    error(message, 0)
-  end
+  require("biot.private.errors").finally(action, function(message)
+    ledger.current = outer
+    for _, file in ipairs(self.files) do
+      outer.written[file.path] = outer.written[file.path] or self.written[file.path]
+      outer:note(file.path)
+    end
+    for _, deferred in ipairs(message ~= "interrupted" and self.afterwards or {}) do
+      deferred()
+    end
+  end)
 end
 
 return ledger

@@ -155,7 +155,7 @@ function hdf5.write(path, data)
         core.hdf5_set_attribute(file, entry.name, key, text.valid(attributes[key]))
       end
     end
-    core.hdf5_flush(file)
+    core.hdf5_finish(file)
     core.close(file)
   end
   errors.or_undo(fill, function()

@@ -114,7 +114,10 @@ function folder.build(place, fill)
   core.remove_tree(draft)
   errors.finally(function()
     core.make_folder(draft)
-    fill(draft)
+    local filled, message = errors.try(fill, draft)
+    if not filled then
+      core.fail((message:gsub(draft:gsub("%p", "%%%0"), (place:gsub("%%", "%%%%")))))
+    end
     folder.check(target)
     core.replace_folder(draft, target)
   end, function()

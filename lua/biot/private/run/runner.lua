@@ -50,7 +50,9 @@ end
 
 local function perform(run, watch)
   local function action()
-    run.recipe.run(run.campaign.values, run.out)
+    errors.with_place(function()
+      run.recipe.run(run.campaign.values, run.out)
+    end)
   end
   if watch then
     return watch(run, action)
