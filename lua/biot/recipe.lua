@@ -29,7 +29,7 @@ local text = require("biot.private.text")
 
 ---@class biot.Recipe
 ---@field name string
----@field summary string one line
+---@field summary? string one line
 ---@field parameters biot.Parameter[] an entry that is itself a list stands for its entries
 ---@field run fun(campaign: table, out: biot.Output) gets the checked values, in SI and with files opened
 

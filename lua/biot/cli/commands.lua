@@ -74,7 +74,7 @@ end
 
 local quoted = text.shell_word
 
----Tells the Lua language server where the annotations are.
+---Tells the Lua language server where the annotations are, and not to mind a list or a number in place of an array.
 local function point_editors(path)
   if not core.stat(path, true) then
     core.write(path, require("biot.private.json").encode({

@@ -137,6 +137,9 @@ end
 
 local function charts(own, rows, columns)
   local figures, x, x_label = {}, abscissa(own, rows)
+  x = core.array(text.map(rows, function(row, index)
+    return row.summary and x[index] or 0 / 0
+  end))
   for _, column in ipairs(columns) do
     local y = core.array(text.map(rows, function(row)
       return row.values[column.title] or 0 / 0

@@ -112,7 +112,8 @@ local function command(state, name)
   if COMMANDS[name] then
     return COMMANDS[name](state)
   elseif ACCENTS[name] then
-    return html.tag("mover", atom(state) .. tag("mo", ACCENTS[name]), 'accent="true"')
+    -- As an accent it would touch its letter where there is no font for mathematics.
+    return html.tag("mover", atom(state) .. tag("mo", ACCENTS[name], 'style="font-size: 1em"'), 'accent="false"')
   elseif FUNCTIONS:find(" " .. name .. " ", 1, true) then
     return html.tag("mrow", space(0.17) .. tag("mi", name) .. space(0.1))
   end
