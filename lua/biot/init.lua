@@ -47,6 +47,7 @@ end
 
 ---Stops with a message for the user, without a traceback.
 ---@param message string
+---@return any # never, so that `value or biot.fail(...)` has a type
 function biot.fail(message)
   core.fail(tostring(message))
 end

@@ -112,9 +112,10 @@ biot_status biot_sixel_encode(const biot_array *picture, biot_array *bytes, biot
   }
   for (size_t top = 0; top < rows; top += BAND) {
     memset(passes, 0, cols * COLOURS);
-    for (size_t i = top * cols; i < BIOT_MIN(top + BAND, rows) * cols; i++)
-      passes[colour_of_bin[bin_of(pixels + 3 * i)] * cols + i % cols] |=
-          (uint8_t)(1 << (i / cols - top));
+    for (size_t row = top; row < BIOT_MIN(top + BAND, rows); row++)
+      for (size_t col = 0; col < cols; col++)
+        passes[colour_of_bin[bin_of(pixels + 3 * (row * cols + col))] * cols + col] |=
+            (uint8_t)(1 << (row - top));
     for (size_t i = 0; i < colours; i++)
       BIOT_TRY(write_pass(bytes, i, passes + i * cols, cols, error));
     BIOT_TRY(append(bytes, top + BAND < rows ? "-" : "", error));

@@ -80,6 +80,8 @@ local function point_editors(path)
     core.write(path, require("biot.private.json").encode({
       ["workspace.library"] = { core.root .. "/lua" },
       ["runtime.version"] = "Lua 5.4",
+      ["type.weakUnionCheck"] = true,
+      ["diagnostics.disable"] = { "missing-fields" },
     }) .. "\n")
   end
 end
