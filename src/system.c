@@ -50,6 +50,11 @@ static int touch(lua_State *L) {
   return 1;
 }
 
+static int enter_folder(lua_State *L) {
+  lua_pushboolean(L, chdir(luaL_checkstring(L, 1)) == 0);
+  return 1;
+}
+
 static int list_folder(lua_State *L) {
   const char *path = luaL_checkstring(L, 1);
   DIR **folder = bind_new_handle(L, &bind_folder);
@@ -92,7 +97,7 @@ static int seconds(lua_State *L) {
 
 const luaL_Reg bind_system_functions[] = {{"stat", describe_path},
                                           {"stamp", stamp},
-                                          {"touch", touch},
+                                          {"touch", touch}, {"enter_folder", enter_folder},
                                           {"list", list_folder},
                                           {"real_path", real_path},
                                           {"process_id", process_id},

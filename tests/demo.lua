@@ -16,12 +16,11 @@ return function(name, setup)
     return done
   end
   function rig.refuses(setting, ...)
-    local before = support.read(rig.folder .. "/manifest.json")
-    local done = run("run", name, rig.folder .. "/rig/campaign.lua", "-o", rig.folder, "--set", setting)
+    local done = rig.rerun("--set", setting)
     assert.equal(1, done.status)
     contains(done.err, ...)
     assert.is_nil(done.err:find("traceback"))
-    assert.equal(before, support.read(rig.folder .. "/manifest.json"))
+    assert.is_false(support.exists(done.folder))
   end
   function rig.altered(file, change)
     return support.file(file, (change(support.read(rig.folder .. "/rig/" .. file))))

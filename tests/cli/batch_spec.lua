@@ -127,6 +127,7 @@ describe("biot batch", function()
       ["name,flux\na,1,5\n"] = "line 2: cell 3, '5', has no title",
       ["flux,flux [W/m2]\n1,2\n"] = "two columns give 'flux'",
       ['name\n"a\n'] = "line 2: a quote is not closed",
+      ["name;flux\n#1;2.000\n"] = "line 2: the point in 2.000 may be",
       ["name,flux\n"] = "a line for each run",
     }) do
       contains(batch(1, rows), message)

@@ -41,6 +41,9 @@ describe("the command line", function()
     contains(run("recipes").out, "tlc_channel", "cooled_section")
     contains(run("help", "tlc_channel").out, "wall.thickness", "0.0001 to 0.5 m")
     contains(run("help", "biot.duhamel.solve_h").out, "effusivity", "sensitivity")
+    contains(run("help", "biot.Results").out, "Methods", "get")
+    contains(run("help", "biot.Output:table").out, "columns", "rows")
+    contains(run("help", "out:flags").out, "counts each reason")
     for _, name in ipairs({ "array", require("biot.private.text").unpack(getmetatable(biot).lazy) }) do
       for key, member in pairs(type(biot[name]) == "table" and biot[name] or { [name] = biot[name] }) do
         local about = type(member) == "function" and require("biot.cli.help").about(member) or ""

@@ -37,24 +37,39 @@ end
 
 local classes
 
+local function add_fields(class, block)
+  for _, tag in ipairs(block.tags) do
+    if tag[1] == "field" and not tag[2]:find("^private ") and not tag[2]:find("^package ") then
+      class.fields[#class.fields + 1] = tag[2]
+    end
+  end
+end
+
+local function is_hidden(block)
+  for _, tag in ipairs(block.tags) do
+    if tag[1] == "private" or tag[1] == "package" then
+      return true
+    end
+  end
+end
+
 local function index_file(path)
-  local lines = lines_of(path)
+  local lines, by_variable = lines_of(path), {}
   for index, line in ipairs(lines) do
     local name, parent = line:match("^%-%-%-@class ([%w._]+):?%s*([%w._]*)")
-    local last = index
-    while name and (lines[last] or ""):find("^%-%-%-") do
-      last = last + 1
-    end
+    local variable, method = line:match("^function (%u%w*):(%a[%w_]*)%(")
     if name then
-      local block, class = block_above(lines, last), classes[name] or { prose = {}, fields = {}, parent = parent }
-      class.prose, classes[name] = #block.prose > 0 and block.prose or class.prose, class
-      for _, tag in ipairs(block.tags) do
-        class.fields[#class.fields + 1] = tag[1] == "field"
-            and not tag[2]:find("^private ")
-            and not tag[2]:find("^package ")
-            and tag[2]
-          or nil
+      local last = index
+      while (lines[last] or ""):find("^%-%-%-") do
+        last = last + 1
       end
+      local block = block_above(lines, last)
+      local class = classes[name] or { prose = {}, fields = {}, methods = {}, parent = parent }
+      class.prose, classes[name] = #block.prose > 0 and block.prose or class.prose, class
+      by_variable[block.code:match("^local (%w+)") or ""] = class
+      add_fields(class, block)
+    elseif by_variable[variable] and not is_hidden(block_above(lines, index)) then
+      by_variable[variable].methods[method] = block_above(lines, index)
     end
   end
 end
@@ -65,14 +80,19 @@ local function index_folder(folder)
   end
 end
 
----@param name string
----@return { prose: string[], fields: string[], parent: string }?
-function annotations.of_class(name)
+---@return table<string, { prose: string[], fields: string[], methods: table<string, table>, parent: string }>
+function annotations.classes()
   if not classes then
     classes = {}
     index_folder(core.root .. "/lua/biot")
   end
-  return classes[name]
+  return classes
+end
+
+---@param name string
+---@return { prose: string[], fields: string[], methods: table<string, table>, parent: string }?
+function annotations.of_class(name)
+  return annotations.classes()[name]
 end
 
 ---Splits "name type words" where the type may hold blanks inside brackets and after a function's colon.

@@ -75,16 +75,15 @@ local function publish(seen)
       chosen[name] = chosen[name] == nil and value or chosen[name]
     end
   end
-  _G.results, _G.campaign, _G.out, _G.locals =
-    require("biot.private.run.results").of_run(run), run.campaign.values, run.out, seen.locals
+  _G.results, _G.campaign, _G.locals = require("biot.private.run.results").of_run(run), run.campaign.values, seen.locals
   for _, name in ipairs(text.keys(chosen)) do
-    if _G[name] == nil then
+    if _G[name] == nil and not rawequal(chosen[name], run.out) then
       _G[name], names[#names + 1] = chosen[name], name
     end
   end
   print(
     text.wrap(
-      "At the prompt: results, campaign, out"
+      "At the prompt: results, campaign"
         .. (#names > 0 and "; the variables " .. table.concat(names, ", ") or "")
         .. "; and in locals, those of each of the recipe's functions.",
       ""

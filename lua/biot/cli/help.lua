@@ -41,22 +41,8 @@ local function elementwise(action)
   end
 end
 
-local function about_function(action)
-  local block = annotations.of_function(action) or { prose = {}, tags = {}, code = "" }
-  local name, parameters = block.code:match("function%s*([%w_.:]*)(%b())")
-  name = public_name(action)
-    or name
-      and (debug.getinfo(action, "S").source:find("/lua/biot/") and name:find("^%l+%.") and "biot." .. name:gsub(
-        "^biot%.",
-        ""
-      ) or name)
-  if #block.prose + #block.tags == 0 then
-    return elementwise(action) or (name and name .. parameters or "a function") .. "\nIt has no description."
-  end
-  local lines = {
-    (name or "function") .. (parameters or ""),
-    #block.prose > 0 and text.wrap(table.concat(block.prose, " "), "") or nil,
-  }
+local function about_block(heading, block)
+  local lines = { heading, #block.prose > 0 and text.wrap(table.concat(block.prose, " "), "") or nil }
   for _, tag in ipairs(block.tags) do
     if tag[1] == "param" or tag[1] == "return" then
       local kind = add_entry(lines, (tag[1] == "return" and "returns " or "") .. tag[2], "  ")
@@ -64,6 +50,17 @@ local function about_function(action)
     end
   end
   return table.concat(lines, "\n")
+end
+
+local function about_function(action)
+  local block = annotations.of_function(action) or { prose = {}, tags = {}, code = "" }
+  local name, parameters = block.code:match("function%s*([%w_.:]*)(%b())")
+  local in_module = name and name:find("^%l[%l_]*%.") and debug.getinfo(action, "S").source:find("/lua/biot/")
+  name = public_name(action) or in_module and "biot." .. name:gsub("^biot%.", "") or name
+  if #block.prose + #block.tags == 0 then
+    return elementwise(action) or (name and name .. parameters or "a function") .. "\nIt has no description."
+  end
+  return about_block((name or "function") .. (parameters or ""), block)
 end
 
 local function first_sentence(prose)
@@ -116,7 +113,28 @@ local function about_table(subject)
   return add_members(lines, methods or {})
 end
 
+local function about_class(name, method)
+  local class = annotations.of_class(name)
+  if name == "biot.Array" then
+    return help.about(method and require("biot.array.methods")[method] or biot.array({}))
+  elseif method then
+    local block = class.methods[method]
+      or errors.fail("%s has no method '%s'; %s", name, method, errors.suggest(method, text.keys(class.methods)))
+    return about_block(name .. ":" .. method .. block.code:match("%b()"), block)
+  end
+  local lines = { name, #class.prose > 0 and text.wrap(table.concat(class.prose, " "), "") or nil }
+  add_fields(lines, name, "  ")
+  lines[#lines + 1] = next(class.methods) and ("Methods; `biot help %s:NAME` says more:"):format(name) or nil
+  for _, each in ipairs(text.keys(class.methods)) do
+    lines[#lines + 1] = ("  %-16s %s"):format(each, first_sentence(class.methods[each].prose))
+  end
+  return table.concat(lines, "\n")
+end
+
 local function about_name(name)
+  local class_name, method = name:match("^(biot%.%u%w*)[.:]?([%w_]*)$")
+  class_name = class_name or name:find("^out[.:][%w_]+$") and "biot.Output"
+  method = method or name:sub(5)
   for _, shipped in ipairs(recipes.shipped()) do
     if name == shipped then
       return require("biot.private.run.template").help(recipes.load(name))
@@ -126,10 +144,8 @@ local function about_name(name)
     return require("biot.private.run.template").help(recipes.load(name))
   elseif require("biot.cli.options").is_command(name) then
     return require("biot.cli.options").usage(name)
-  elseif annotations.of_class(name) and name:find("%.%u") then
-    local lines = { name, text.wrap(table.concat(annotations.of_class(name).prose, " "), "") }
-    add_fields(lines, name, "  ")
-    return name == "biot.Array" and help.about(biot.array({})) or table.concat(lines, "\n")
+  elseif class_name and annotations.of_class(class_name) then
+    return about_class(class_name, method ~= "" and method or nil)
   end
   local subject = biot
   for part in name:gsub("^biot%.?", ""):gmatch("[^.:]+") do

@@ -7,15 +7,14 @@ local script = require("biot.cli.script")
 _G.biot = require("biot")
 _G.help = _G.biot.help
 
-local function switch_to_jit(words)
-  if not package.loaded.jit then
-    core.replace_process({ core.program .. "-jit", require("biot.private.text").unpack(words) })
-  end
-end
-
 local function dispatch(request, words)
+  function request.switch_to_jit()
+    if not package.loaded.jit then
+      core.replace_process({ core.program .. "-jit", require("biot.private.text").unpack(words) })
+    end
+  end
   if request.jit then
-    switch_to_jit(words)
+    request.switch_to_jit()
   end
   require("biot.private.warnings").quiet = request.quiet
   core.show_progress(not request.quiet and core.is_terminal(2))

@@ -56,9 +56,9 @@ local function run_all(request)
   end
   local name = request.script and request.script.name
   if name or #request.code == 0 and not request.interactive and not core.is_terminal(0) then
-    local code = require("biot.private.run.code")
-    local chunk = (name or "-") == "-" and compile(io.read("*a"), "=stdin") or code.compile(name)
-    code.current.folder, code.current.main = require("biot.private.paths").split(name or "-")
+    local code, folder, file = require("biot.private.run.code"), require("biot.private.paths").split(name or "-")
+    code.current.folder = folder
+    local chunk = (name or "-") == "-" and compile(io.read("*a"), "=stdin") or code.compile(code.current, file)
     chunk(text.unpack(name and _G.arg or {}))
   end
 end

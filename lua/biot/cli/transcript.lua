@@ -6,7 +6,7 @@ local text = require("biot.private.text")
 
 local transcript = {}
 
-local entries, saved = {}, {}
+local entries, saved, caveat = {}, {}, nil
 
 local function comment(words)
   return "-- " .. words:gsub("[\r\n]", "\n-- ")
@@ -27,7 +27,8 @@ function transcript.start(request)
       set[#set + 1] = ("[%s] = %s"):format(text.literal(key), text.literal(value))
     end
     local call = "results = biot.run({ recipe = %s, campaign = %s%s })"
-    entries[#entries + 1] = { source = comment("Of what `-i` leaves at the prompt, only `results` exists here.") }
+    caveat = "Of what -i leaves at the prompt, the script has only `results`."
+    entries[#entries + 1] = { source = comment(caveat) }
     entries[#entries + 1] = {
       source = call:format(
         text.literal(request[1]),
@@ -85,7 +86,7 @@ function transcript.save(path)
     core.write(draft, table.concat(lines))
   end)
   saved[path] = core.stamp(path)
-  print("Wrote " .. path)
+  print("Wrote " .. path .. (caveat and ". " .. caveat or ""))
 end
 
 return transcript

@@ -71,7 +71,11 @@ local function check_inputs(base, manifest, book)
 end
 
 local function rerun(request, manifest, base, book)
-  local place, stored = request[1], {}
+  local place, output, stored = core.real_path(request[1]), request.output and paths.absolute(request.output), {}
+  local current = (manifest.inputs_folder or {}).to_current
+  if current then
+    core.enter_folder(paths.join(base, current))
+  end
   for name, copy in pairs(manifest.code or {}) do
     stored[name] = paths.join(place, copy)
   end
@@ -80,11 +84,11 @@ local function rerun(request, manifest, base, book)
   local campaign = { path = paths.join(place, "campaign.lua"), folder = base, settings = manifest.settings or {} }
   campaign.file = manifest.campaign and paths.join(base, select(2, paths.split(manifest.campaign)))
   return require("biot.private.run.runner").run({
-    recipe = paths.join(place, "recipe.lua"):gsub("^[^/]*$", "./%0"),
+    recipe = paths.join(place, "recipe.lua"),
     campaign = campaign,
     stored = stored,
     ledger = book,
-    output = request.output,
+    output = output,
   })
 end
 
@@ -114,6 +118,9 @@ end
 return function(request)
   local place, book = request[1], ledger.new(false)
   local manifest = results.manifest(place)
+  if tostring(manifest.versions.lua):find("LuaJIT") then
+    request.switch_to_jit()
+  end
   if request.output and core.real_path(request.output) == core.real_path(place) then
     errors.fail("%s: -o must name another folder than the one to verify", place)
   end

@@ -81,6 +81,13 @@ function text.series(items, conjunction)
     or table.concat(items, ", ", 1, #items - 1) .. " " .. (conjunction or "and") .. " " .. items[#items]
 end
 
+---Such as "3 x 4". Two shapes are the same if these are.
+---@param values { shape: integer[] }
+---@return string
+function text.shape(values)
+  return #values.shape > 0 and table.concat(values.shape, " x ") or "a single number"
+end
+
 ---@param count number
 ---@param noun string
 ---@return string

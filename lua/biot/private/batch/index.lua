@@ -41,6 +41,10 @@ local function gather_columns(rows)
 end
 
 local function as_csv(own, rows, columns)
+  local taken = { name = true, state = true, warnings = true }
+  for _, title in ipairs(own.titles) do
+    taken[title] = true
+  end
   local function cell(words)
     return tonumber(words) and words or text.cell(words, ",")
   end
@@ -49,7 +53,7 @@ local function as_csv(own, rows, columns)
       { "name", "state" },
       text.map(own.titles, cell),
       text.map(columns, function(column)
-        return cell(column.title)
+        return cell((taken[column.title] and "result " or "") .. column.title)
       end),
       { "warnings" }
     ),

@@ -32,7 +32,7 @@ local function split(source)
   at = at or 1
   while at <= #source do
     local row, whole, first = { line = line }, source:match("^[^\n]*", at), at
-    if whole:find("^%s*#") or not whole:find("%S") then
+    if #rows == 0 and whole:find("^%s*#") or not whole:find("%S") then
       at = at + #whole + 1
     else
       separator = separator or whole:match("\t") or whole:match(";") or ","
@@ -78,11 +78,20 @@ local function read_title(title, recipe)
   return { title = title, own = OWN[title:lower()] or errors.fail("%s", field) }
 end
 
-local function setting(column, cell, separator)
+---Where a comma may be the decimal sign, a point may group thousands.
+local function with_point(cell)
+  if (cell .. " "):find("^[+-]?[1-9]%d?%d?%.%d%d%d%D") then
+    errors.fail("the point in %s may be a decimal sign or group thousands; write a decimal comma, and no groups", cell)
+  elseif cell:find("^{.*%d,%d") then
+    errors.fail("in %s, write decimals with a point, and a blank after each comma", cell)
+  end
+  return (cell:gsub("^([+-]?%d*),(%d)", "%1.%2"))
+end
+
+local function setting(column, cell)
   if column.is_text and not cell:find("^{.*}$") or column.key == "title" then
     return column.key .. "=" .. text.literal(cell)
   end
-  cell = separator == ";" and cell:gsub("^([+-]?%d*),(%d)", "%1.%2") or cell
   -- Spreadsheets write these in capitals.
   cell = (cell == "TRUE" or cell == "FALSE") and cell:lower() or cell
   return column.key .. "=" .. cell .. (column.unit and tonumber(cell) and " " .. column.unit or "")
@@ -100,7 +109,8 @@ local function read_row(row, columns, separator, folder)
         separator == "," and "; a cell with a comma needs quotes" or ""
       )
     elseif cell ~= "" and column.key then
-      table.insert(run.settings, setting(column, cell, separator))
+      cell = separator == ";" and not column.is_text and with_point(cell) or cell
+      table.insert(run.settings, setting(column, cell))
     elseif cell ~= "" then
       run[column.own] = column.own == "campaign" and paths.join(folder, cell) or cell
     end

@@ -8,85 +8,89 @@ local code = {}
 ---The files that belong to one recipe or script. Each is known by its path from `folder`.
 ---@class biot.private.Code
 ---@field folder string
----@field main? string a script, which must not hide a module of its own name
 ---@field stored? table<string, string> copies to use in place of the files
 ---@field files table<string, string> the bytes of those that were used
 ---@field loading string[] the folders of the recipes that are being loaded, innermost last
----@field searched string[] where modules are looked for
----@field modules string[]
+---@field modules table<string, any> by file, so that two recipes may each have a module of one name
 
 ---@param folder string
 ---@param stored? table<string, string>
 ---@return biot.private.Code
 function code.new(folder, stored)
-  return { folder = folder, stored = stored, files = {}, loading = {}, searched = { "." }, modules = {} }
+  return { folder = folder, stored = stored, files = {}, loading = {}, modules = {} }
 end
 
 code.current = code.new(".")
 
----Compiles a Lua file, however its editor encoded it.
----@param path string
----@return function chunk
----@return string bytes
-function code.compile(path)
-  paths.file_size(path)
-  local bytes = core.read(path)
-  local source = core.to_string(errors.about(path, core.text_decode, bytes)):gsub("^#[^\n]*", "")
-  local chunk, problem = load(source, "@" .. path, "t")
-  return chunk or errors.fail("%s", problem), bytes
-end
-
----@param name string a path from the current folder of code
+---@param own biot.private.Code
+---@param name string a path from its folder
 ---@return string # where that file is read from
-function code.place(name)
-  local own = code.current
+function code.place(own, name)
   return own.stored and own.stored[name] or paths.join(own.folder, name)
 end
 
----@param name string a path from the current folder of code
----@return function chunk
----@return string bytes
-function code.use(name)
-  local chunk, bytes = code.compile(code.place(name))
-  code.current.files[name] = bytes
-  return chunk, bytes
+local function compile(path, globals)
+  paths.file_size(path)
+  local bytes = core.read(path)
+  local source = core.to_string(errors.about(path, core.text_decode, bytes)):gsub("^#[^\n]*", "")
+  local chunk, problem = load(source, "@" .. path, "t", globals)
+  return chunk or errors.fail("%s", problem), bytes
 end
 
-local function search(module)
-  local own, stem = code.current, module:gsub("%.", "/")
-  for index = module:gsub("%..*", "") == "biot" and 0 or #own.searched, 1, -1 do
-    for _, ending in ipairs({ ".lua", "/init.lua" }) do
-      local name = paths.join(own.searched[index], stem .. ending)
-      if name ~= own.main and core.stat(code.place(name)) == "file" then
-        table.insert(own.modules, module)
-        return (code.use(name)), code.place(name)
-      end
+local function require_installed(module, beside)
+  local ok, found = pcall(require, module)
+  if not ok and tostring(found):find("module '" .. module .. "' not found", 1, true) then
+    errors.fail("%s", module == "ffi" and "the FFI needs LuaJIT; start biot with --jit" or ("there is no module '%s': no %s, and none is installed"):format(module, beside))
+  end
+  return ok and found or error(found, 0)
+end
+
+local LOADING = {}
+
+local function require_beside(own, main, globals, module)
+  local stem = paths.join(paths.split(main), (module:gsub("%.", "/")))
+  for _, name in ipairs(module:match("^[^.]*") == "biot" and {} or { stem .. ".lua", stem .. "/init.lua" }) do
+    if own.modules[name] == LOADING then
+      errors.fail("%s: modules require each other in a circle", name)
+    elseif own.modules[name] == nil and name ~= main and core.stat(code.place(own, name)) == "file" then
+      local chunk, bytes = compile(code.place(own, name), globals)
+      own.files[name], own.modules[name] = bytes, LOADING
+      errors.or_undo(function()
+        local value = chunk(module)
+        own.modules[name] = value == nil or value
+      end, function()
+        own.modules[name] = nil
+      end)
+    end
+    if own.modules[name] ~= nil then
+      return own.modules[name]
     end
   end
-  return ("%sno file '%s'"):format(package.loaded.jit and "\n\t" or "", code.place(stem .. ".lua"))
+  return require_installed(module, code.place(own, stem .. ".lua"))
 end
 
-table.insert(rawget(package, "searchers") or rawget(package, "loaders"), 2, search)
-
-local function swap_modules(names, values)
-  for _, name in ipairs(names) do
-    package.loaded[name], values[name] = values[name], package.loaded[name]
+---Compiles a recipe or script, however its editor encoded it. Its `require` looks beside it first.
+---@param own biot.private.Code
+---@param name string a path from that folder
+---@return function chunk
+---@return string bytes
+function code.compile(own, name)
+  -- Another interpreter has no global `biot`.
+  local globals = { biot = require("biot") }
+  function globals.require(module)
+    return type(module) == "string" and require_beside(own, name, globals, module) or require(module)
   end
+  return compile(code.place(own, name), setmetatable(globals, { __index = _G, __newindex = _G }))
 end
 
----Makes these the current files during an action. Modules are loaded anew for it, and forgotten after it.
+---Makes these the current files during an action.
 ---@param own biot.private.Code
 ---@param action function
 function code.during(own, action)
-  local outer, outer_modules = code.current, {}
-  swap_modules(outer.modules, outer_modules)
+  local outer = code.current
   code.current = own
   errors.finally(action, function()
     code.current = outer
-    swap_modules(own.modules, {})
-    for name, module in pairs(outer_modules) do
-      package.loaded[name] = module
-    end
   end)
 end
 

@@ -5,6 +5,7 @@ local json = require("biot.private.json")
 local paths = require("biot.private.paths")
 local template = require("biot.private.run.template")
 local text = require("biot.private.text")
+local warnings = require("biot.private.warnings")
 
 local provenance = {}
 
@@ -84,20 +85,28 @@ end
 function provenance.inputs(run)
   local folder = run.campaign.folder
   local real_folder = core.real_path(folder)
-  return text.map(run.ledger:inputs(), function(file)
-    if file.changed then
+  local inputs = {}
+  for _, file in ipairs(run.ledger:inputs()) do
+    if file.changed and run.ledger.outer then
       errors.fail(
         "%s: this file changed after it was read, so the results may be of either state; run again",
         file.path
       )
+    elseif file.changed then
+      -- A script or the prompt may have read it long before, for another purpose.
+      warnings.during(run.warnings, function()
+        warnings.add("%s changed after it was read, so it is not listed among the inputs", file.path)
+      end)
+    else
+      inputs[#inputs + 1] = {
+        key = file.key or "",
+        path = name_of(file, folder, real_folder),
+        bytes = select(2, core.stat(file.path)),
+        sha256 = file.sha256,
+      }
     end
-    return {
-      key = file.key or "",
-      path = name_of(file, folder, real_folder),
-      bytes = select(2, core.stat(file.path)),
-      sha256 = file.sha256,
-    }
-  end)
+  end
+  return inputs
 end
 
 ---@param run biot.private.Run

@@ -36,8 +36,6 @@ function recipes.locate(name, place)
 end
 
 local function evaluate(path, chunk, bytes)
-  -- Another interpreter has no such global.
-  rawset(_G, "biot", rawget(_G, "biot") or require("biot"))
   local recipe = chunk()
   if type(recipe) ~= "table" or type(recipe.run) ~= "function" then
     errors.fail(
@@ -62,8 +60,9 @@ end
 function recipes.with(name, action, stored)
   local path = recipes.locate(name)
   local own = code.new(paths.split(path), stored)
+  path = paths.join(own.folder, (select(2, paths.split(path))))
   code.during(own, function()
-    action(evaluate(path, code.compile(path)), own)
+    action(evaluate(path, code.compile(own, (select(2, paths.split(path))))), own)
   end)
 end
 
@@ -84,18 +83,18 @@ function recipes.include(name)
   local own, recipe = code.current, nil
   local from = own.loading[#own.loading] or "."
   local path, shipped = recipes.locate(name, function(given)
-    return code.place(paths.join(from, given))
+    return code.place(own, paths.join(from, given))
   end)
   if shipped then
-    return evaluate(path, code.compile(path))
+    return evaluate(path, code.compile(code.new(paths.split(path), nil), "recipe.lua"))
   elseif #own.loading > MOST_NESTED then
     errors.fail("%s: recipes load each other without end", name)
   end
   path = paths.join(from, path)
   table.insert(own.loading, (paths.split(path)))
-  table.insert(own.searched, (paths.split(path)))
   errors.finally(function()
-    recipe = evaluate(code.place(path), code.use(path))
+    recipe = evaluate(code.place(own, path), code.compile(own, path))
+    own.files[path] = recipe.bytes
   end, function()
     table.remove(own.loading)
   end)

@@ -126,6 +126,10 @@ local function place_campaign(manifest, draft, campaign)
     from_result = paths.relative(base .. "/", here):gsub("(.)/$", "%1"),
     absolute = not paths.within(base, here) and base or nil,
   }
+  -- A path that the recipe itself names starts at the current folder.
+  for _, input in ipairs(manifest.inputs) do
+    manifest.inputs_folder.to_current = manifest.inputs_folder.to_current or input.key == "" and paths.relative(core.real_path(".") .. "/", base) .. "." or nil
+  end
 end
 
 ---@param draft string an empty folder, but for a demo's raw files

@@ -60,6 +60,21 @@ local function perform(run, watch)
   action()
 end
 
+local function inputs_within(book, output)
+  local place, found = core.real_path(output), {}
+  for _, file in ipairs(place and book.files or {}) do
+    found[#found + 1] = paths.within(core.real_path(file.path) or "", place) and file.path or nil
+  end
+  return found
+end
+
+local function keep_inputs(run)
+  local lost = inputs_within(run.ledger, run.output)[1]
+  if lost then
+    errors.fail("%s: this folder holds %s, which the run reads, so it will not be replaced; choose another -o", run.output, lost)
+  end
+end
+
 ---@param request biot.private.RunRequest
 ---@return biot.private.Run
 function runner.run(request)
@@ -72,8 +87,10 @@ function runner.run(request)
       if not request.output then
         return perform(run, request.watch)
       end
+      keep_inputs(run)
       folder.build(request.output, function(draft)
         perform(run, request.watch)
+        keep_inputs(run)
         record.write(draft, run)
       end)
     end, request.stored)
@@ -97,6 +114,10 @@ function runner.report(given)
     warnings.during(run.warnings, function()
       given.write(run.out)
     end)
+    -- The prompt may have looked at the report that this one replaces.
+    for _, path in ipairs(inputs_within(run.ledger, given.folder)) do
+      run.ledger.written[path] = true
+    end
     record.write(draft, run)
   end)
   return run
@@ -163,7 +184,7 @@ function runner.demo(request)
     end
     folder.build(request.output, function(draft)
       runs[1] = new_run(recipe, own, request)
-      local also = run_rig(runs[1], code.compile(simulator)(), draft, request)
+      local also = run_rig(runs[1], code.compile(code.new(own.folder), "simulate.lua")(), draft, request)
       for index, name in ipairs(text.keys(also)) do
         runs[index + 1] = new_run(recipe, own, { output = paths.join(request.output, name) })
         run_rig(runs[index + 1], also[name], draft .. "/" .. name, { settings = request.settings })
