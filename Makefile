@@ -1,7 +1,7 @@
 # make         build build/biot (Lua 5.4) and build/biot-jit (LuaJIT)
 # make demo    reduce a simulated liquid-crystal test and print the report's path
 # make install PREFIX=... | uninstall | deb
-# make test | test-cluster | test-install | lint | format | bench | accept | fuzz | clean
+# make test | test-cluster | test-install | sanitize | lint | format | docs | api | bench | accept | fuzz | clean
 # Each target first installs the packages of packages.txt that it needs and that are missing.
 
 MAKEFLAGS += --no-builtin-rules --no-print-directory $(if $(filter 0,$(MAKELEVEL)),-j$(shell nproc))
@@ -18,14 +18,14 @@ MODULES := $(wildcard modules/*/*.c)
 HOST := $(wildcard src/*.c)
 C_TESTS := $(wildcard tests/c/*.c)
 C_FILES := $(wildcard modules/*/*.[ch] src/*.[ch] tests/*/*.[ch] examples/*.c)
-LUA_FILES := $(shell find examples lua recipes scripts tests -name '*.lua')
+LUA_FILES := $(shell find examples lua recipes scripts tests -name '*.lua' ! -path 'tests/released/*')
 PROGRAMS := $(BUILD)/biot $(BUILD)/biot-jit
 LUA_MODULES := $(BUILD)/lua5.4/biot.so $(BUILD)/luajit/biot.so
 # OpenMP's threads outlive an interpreter, so a library that has started them is never unloaded.
 SHARED = $(CC) $(CFLAGS) -shared -fopenmp -Wl,-z,nodelete,--as-needed,-Bsymbolic
 bindings = $(patsubst src/%.c,$(BUILD)/$(1)/%.o,$(filter-out src/main.c src/module.c,$(HOST))) $(BUILD)/identity.o $(BUILD)/libbiot.a
 
-.PHONY: all demo test test-cluster test-install lint format bench accept fuzz clean
+.PHONY: all demo test test-cluster test-install sanitize lint format docs api bench accept fuzz clean
 .SECONDARY:
 all: $(PROGRAMS)
 
@@ -85,6 +85,13 @@ test-install: packages-test
 	@sh tests/install.sh
 
 include scripts/install.mk scripts/lint.mk
+
+docs: all
+	@$(BUILD)/biot scripts/reference.lua
+
+api: all
+	@$(BUILD)/biot scripts/api.lua --add
+	@sh tests/demos.sh $(BUILD) --add
 
 bench: all packages-accept packages-bench
 	@$(BUILD)/biot tests/bench/bench.lua $(BUILD)

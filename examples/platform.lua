@@ -19,7 +19,7 @@ for index, y in ipairs({ -0.033, 0, 0.033 }) do
   channels[index] = { x = y, y = -DEPTH / 2, diameter = 0.008 }
 end
 local outline = { { -HALF_WIDTH, -DEPTH }, { HALF_WIDTH, -DEPTH }, { HALF_WIDTH, 0 }, { -HALF_WIDTH, 0 } }
-local section = biot.mesh.section({ outline = outline, holes = channels, size = "2 mm" })
+local section = biot.mesh.section({ outline = outline, holes = channels, cell_size = "2 mm" })
 local mesh = biot.mesh.extrude(section, array.linspace(-0.005, LENGTH, 12))
 mesh.points = mesh.points:take({ 3, 1, 2 }, 2)
 mesh.boundaries.top = biot.mesh.boundary(mesh, function(centres)

@@ -7,8 +7,8 @@ $(STYLUA): | packages-lint
 	npm install --silent --no-save --no-package-lock --prefix $(BUILD)/stylua \
 	  @johnnymorganz/stylua@$(STYLUA_VERSION)
 
-.PHONY: lint-format lint-scripts lint-types
-lint: lint-format lint-scripts lint-types $(C_SOURCES:%=$(BUILD)/tidy/%.ok)
+.PHONY: lint-format lint-scripts lint-types lint-layers
+lint: lint-format lint-scripts lint-types lint-layers $(C_SOURCES:%=$(BUILD)/tidy/%.ok)
 
 lint-format: packages-lint | $(STYLUA)
 	@clang-format --dry-run --Werror $(C_FILES)
@@ -18,6 +18,9 @@ lint-format: packages-lint | $(STYLUA)
 lint-scripts: packages-lint
 	@luacheck --quiet --no-color $(LUA_FILES)
 	@pyflakes3 $(PYTHON_FILES)
+
+lint-layers: $(BUILD)/biot
+	@$< scripts/layers.lua
 
 lint-types:
 	@$(CC) $(LANGUAGE) $(WARNINGS) $(LIBRARY_FLAGS) $(FLAGS_lua5.4) -Werror -fsyntax-only $(MODULES) $(HOST)

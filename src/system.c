@@ -97,7 +97,8 @@ static int seconds(lua_State *L) {
 
 const luaL_Reg bind_system_functions[] = {{"stat", describe_path},
                                           {"stamp", stamp},
-                                          {"touch", touch}, {"enter_folder", enter_folder},
+                                          {"touch", touch},
+                                          {"enter_folder", enter_folder},
                                           {"list", list_folder},
                                           {"real_path", real_path},
                                           {"process_id", process_id},

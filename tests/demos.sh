@@ -1,5 +1,6 @@
 #!/bin/sh
 # Every recipe's demo meets its truth, and gives the same bits again on one thread and on LuaJIT.
+# Its results have the recorded names; demos.sh BUILD --add records new ones.
 build=${1:-build}
 status=0
 for recipe in recipes/*/; do
@@ -18,4 +19,5 @@ for recipe in recipes/*/; do
     done
   done
 done
+"$build/biot" scripts/api.lua $2 "$build/demo" || status=1
 exit $status

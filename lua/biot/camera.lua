@@ -183,18 +183,19 @@ function camera.calibrate(options)
 end
 
 ---The dots of a calibration target, row by row from the top left. All must be found, or it is an error.
----@param options { image: biot.ArrayLike, rows: integer, cols: integer, spacing: number|string }
+---@param options { values: biot.ArrayLike, rows: integer, cols: integer, spacing: number|string }
 ---@return { world: biot.Array, image: biot.Array }
 function camera.find_target(options)
   return call("find_target", options, {
-    { "image", type = "array" },
+    { "values", type = "array" },
     { "rows", type = "integer", range = { 2, 1000 } },
     { "cols", type = "integer", range = { 2, 1000 } },
     { "spacing", unit = "m", positive = true },
   }, function(given)
-    local largest = math.max(given.image.shape[1] or 0, given.image.shape[2] or 0, 8) / math.max(given.rows, given.cols)
+    local largest = math.max(given.values.shape[1] or 0, given.values.shape[2] or 0, 8)
+      / math.max(given.rows, given.cols)
     local pixels, most = private("target").grid(
-      require("biot.image").find_dots(given.image, { 3, math.max(largest, 4) }),
+      require("biot.image").find_dots(given.values, { 3, math.max(largest, 4) }),
       given.rows,
       given.cols
     )
@@ -207,7 +208,7 @@ function camera.find_target(options)
 end
 
 ---@class biot.LatticeOptions
----@field image biot.ArrayLike
+---@field values biot.ArrayLike the picture
 ---@field spacing number|string of the dots
 ---@field axes biot.ArrayLike the rough pixels of three dots: the origin, and its neighbours along x and along y
 
@@ -217,7 +218,7 @@ end
 ---@return { world: biot.Array, image: biot.Array, axes: biot.Array }
 function camera.find_lattice(options)
   return call("find_lattice", options, {
-    { "image", type = "array" },
+    { "values", type = "array" },
     { "spacing", unit = "m", positive = true },
     { "axes", type = "array", unit = "px" },
   }, function(given)
@@ -232,7 +233,7 @@ function camera.find_lattice(options)
       errors.fail("`axes` are three pixels { u, v }: the origin, and its neighbours along x and along y")
     end
     local places, pixels = private("target").lattice(
-      require("biot.image").find_dots(given.image, { 3, math.max(0.8 * space.length(steps):min(), 4) }),
+      require("biot.image").find_dots(given.values, { 3, math.max(0.8 * space.length(steps):min(), 4) }),
       given.axes
     )
     local corners = require("biot.core").nearest(places, { { 0, 0 }, { 1, 0 }, { 0, 1 } }, 1):flatten()

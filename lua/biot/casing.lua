@@ -11,13 +11,13 @@ local text = require("biot.private.text")
 ---The casing over a rotor's tips, after van Duikeren. x runs along the axis from the leading edge. Angles are from the
 ---axis, and positive in the direction of rotation.
 ---@class biot.casing
----@field rotor_fields biot.Parameter[] of a rotor's geometry
----@field point_fields biot.Parameter[] of an operating point
----@field insert_fields biot.Parameter[] of a heated insert
+---@field rotor_parameters biot.Parameter[] of a rotor's geometry
+---@field point_parameters biot.Parameter[] of an operating point
+---@field insert_parameters biot.Parameter[] of a heated insert
 local casing = {}
 
 -- stylua: ignore
-casing.rotor_fields = {
+casing.rotor_parameters = {
   { "radius", unit = "m", range = { 0.005, 5 }, example = "0.28 m", help = "of the tips" },
   { "camber", help = "the camber line's angle from leading to trailing edge",
     columns = { { "x", unit = "m" }, { "angle", unit = "deg", range = { -89, 89 } } } },
@@ -27,7 +27,7 @@ casing.rotor_fields = {
 }
 
 -- stylua: ignore
-casing.point_fields = {
+casing.point_parameters = {
   { "total_pressure", unit = "Pa", range = { 1e3, 1e7 }, example = "70 kPa", help = "relative to the rotor" },
   { "total_temperature", unit = "K", range = { 150, 2500 }, example = 330, help = "likewise" },
 }
@@ -38,7 +38,7 @@ end
 
 ---The boundary layer's length before x = 0: the rotor's own, or four axial chords at a stator angle of 78 degrees, in
 ---proportion to 1 / cos of that angle.
----@param rotor table with the checked values of `rotor_fields`
+---@param rotor table with the checked values of `rotor_parameters`
 ---@return number
 function casing.unheated_length(rotor)
   return rotor.unheated_length or 4 * chord_of(rotor) * array.cos(78) / array.cos(rotor.stator_angle)
@@ -75,7 +75,7 @@ end
 
 ---The flat plate's h along the absolute streamline: the relative flow follows the camber line, and its properties are
 ---averaged from x = 0 on.
----@param rotor table with the checked values of `rotor_fields`
+---@param rotor table with the checked values of `rotor_parameters`
 ---@param point biot.CasingPoint
 ---@return biot.Array
 function casing.plate(rotor, point)
@@ -109,7 +109,7 @@ end
 ---@field averaging_error biot.Array h from the mean Mach number over the mean of h, less 1
 
 ---The tip-leakage model, from a passage's map of casing pressure, whose extremes are taken as the blade's two sides.
----@param rotor table with the checked values of `rotor_fields`
+---@param rotor table with the checked values of `rotor_parameters`
 ---@param point biot.CasingPoint|{ gap: number } its `pressure` is phases x places
 ---@return biot.Leakage # for each place
 function casing.leakage(rotor, point)
@@ -161,7 +161,7 @@ end
 ---@field side_conductivity? number
 
 -- stylua: ignore
-casing.insert_fields = {
+casing.insert_parameters = {
   { "flux", unit = "W/m2", positive = true, example = "15 kW/m2", help = "electrical" },
   { "heater", type = "interval", unit = "m", example = { "0 mm", "30 mm" }, help = "its ends along x" },
   { "insert", type = "interval", unit = "m", example = { "-5 mm", "35 mm" }, help = "those of the layers" },
@@ -180,7 +180,7 @@ casing.insert_fields = {
 ---@return { share: biot.Array, mesh: biot.Mesh, excess: biot.Array } # and the cut's field
 function casing.convected_share(options)
   local fields = schema.combine(
-    casing.insert_fields,
+    casing.insert_parameters,
     { { "x", type = "array", unit = "m" }, { "excess", type = "array", positive = true } }
   )
   return errors.about(
@@ -256,7 +256,7 @@ function casing.load(path)
     point = schema.arguments(
       "the operating point",
       point,
-      schema.combine(casing.point_fields, {
+      schema.combine(casing.point_parameters, {
         { "x", type = "array", unit = "m" },
         { "pressure", type = "array", unit = "Pa" },
         { "speed", unit = "Hz", positive = true },

@@ -266,7 +266,7 @@ end
 
 ---Fanning's friction factor, dp D / (2 rho U^2 L), from the line through pressure taps. Darcy's is four times that.
 ---@param options { position: biot.ArrayLike, pressure: biot.ArrayLike, diameter: number|string, density: number, velocity: number }
----@return { friction: number, error: number, per_pascal: number } # its standard error from the scatter, and from taps that each err by 1 Pa
+---@return { friction: number, friction_error: number, per_pascal: number } # its standard error from the scatter, and from taps that each err by 1 Pa
 function channel.friction(options)
   return schema.call("biot.channel.friction", options, {
     { "position", type = "array", unit = "m" },
@@ -279,7 +279,7 @@ function channel.friction(options)
     local scale = given.diameter / (2 * given.density * given.velocity ^ 2)
     return {
       friction = -line.slope * scale,
-      error = line.slope_error * scale,
+      friction_error = line.slope_error * scale,
       per_pascal = scale / ((given.position - given.position:mean()) ^ 2):sum() ^ 0.5,
     }
   end)

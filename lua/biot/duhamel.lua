@@ -121,11 +121,11 @@ function duhamel.solve_h(options)
   }
 end
 
----@class biot.WallTemperatureOptions: biot.DuhamelOptions
+---@class biot.DuhamelWallOptions: biot.DuhamelOptions
 ---@field h biot.ArrayLike
 
 ---The surface temperature that a heat-transfer coefficient gives; NaN after the end of the gas log.
----@param options biot.WallTemperatureOptions
+---@param options biot.DuhamelWallOptions
 ---@return { wall_temperature: biot.Array|number }
 function duhamel.wall_temperature(options)
   local name = "biot.duhamel.wall_temperature"
@@ -170,6 +170,22 @@ function duhamel.solve_effectiveness(options)
   end
   table.insert(shared, { "indications", type = "list", of = { fields = own } })
   return schema.call("biot.duhamel.solve_effectiveness", options, shared, (require("biot.private.effectiveness")))
+end
+
+---A plain wall's effusivity, and the time for which it acts as semi-infinite: up to a Fourier number of 1/4.
+---@param options { conductivity: number|string, density: number|string, specific_heat: number|string, thickness: number|string }
+---@return { effusivity: number, time_limit: number }
+function duhamel.wall_properties(options)
+  local wall = schema.arguments("biot.duhamel.wall_properties", options, {
+    { "conductivity", unit = "W/m/K", positive = true },
+    { "density", unit = "kg/m3", positive = true },
+    { "specific_heat", unit = "J/kg/K", positive = true },
+    { "thickness", unit = "m", positive = true },
+  })
+  return {
+    effusivity = math.sqrt(wall.conductivity * wall.density * wall.specific_heat),
+    time_limit = 0.25 * wall.thickness ^ 2 * wall.density * wall.specific_heat / wall.conductivity,
+  }
 end
 
 return duhamel

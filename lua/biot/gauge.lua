@@ -248,7 +248,7 @@ end
 function gauge.section(options)
   return require("biot.private.wall.section")(schema.arguments("biot.gauge.section", options, {
     { "curve", type = "any" },
-    { "layers", type = "list", of = { fields = require("biot.wall").layer_fields } },
+    { "layers", type = "list", of = { fields = require("biot.wall").layer_parameters } },
     { "arc", type = "array", unit = "m" },
     { "sound", type = "array", optional = true },
     { "time", type = "array", unit = "s" },

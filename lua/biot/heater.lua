@@ -10,7 +10,7 @@ local warnings = require("biot.private.warnings")
 
 ---Electrically heated walls.
 ---@class biot.heater
----@field step_fields biot.Parameter[] what `scale` takes, for a recipe to declare
+---@field step_parameters biot.Parameter[] what `scale` takes, for a recipe to declare
 ---@field parameters biot.Parameter[] what `read` takes
 local heater = {}
 
@@ -42,7 +42,7 @@ local function check_step(frames, step)
 end
 
 -- stylua: ignore
-heater.step_fields = {
+heater.step_parameters = {
   { "frames", type = "sequence", unit = "K", shares = true, check = check_step, example = "step.tif", help = "its film" },
   { "frame_rate", unit = "Hz", positive = true, optional = true, suggested = true, example = 231, help = "if the film states no times" },
   { "start_frame", type = "integer", example = 21, help = "at which the power comes on" },
@@ -123,7 +123,7 @@ end
 
 ---Each pixel's p in rise = p sqrt(t), from a film of a power step without flow. Its flux is sqrt(pi) e p / 2. The
 ---film is streamed.
----@param step table with the checked values of `step_fields`
+---@param step table with the checked values of `step_parameters`
 ---@param options? { mask: biot.Array?, saturation: number? } of the pixels to leave out; as for biot.infrared.saturated
 ---@return { slope: biot.Array, saturated: biot.Array, time: biot.Array, history: biot.Array } # and the mean temperature at some times
 function heater.scale(step, options)
@@ -161,7 +161,7 @@ end
 ---@field conductance biot.ArrayLike conductivity times thickness, W/K; or two, along u and v
 ---@field capacity? number density times specific heat times thickness, J/m2/K
 ---@field rate? number|string of the frames
----@field window? integer the odd number of pixels over which derivatives are taken; default 9
+---@field space_window? integer the odd number of pixels over which derivatives are taken; default 9
 ---@field time_window? integer and of frames; default 5
 
 ---What a thin foil gains per area by conduction along itself, and what it stores.
@@ -174,11 +174,16 @@ function heater.foil_terms(options)
     { "conductance", type = "numbers", range = { 0, 1e3 } },
     { "capacity", range = { 0, 1e6 }, default = 0 },
     { "rate", unit = "Hz", positive = true, optional = true },
-    { "window", type = "integer", range = { 3, 999 }, default = 9 },
+    { "space_window", type = "integer", range = { 3, 999 }, default = 9 },
     { "time_window", type = "integer", range = { 3, 999 }, default = 5 },
   })
   local function bend(along)
-    return image.savitzky_golay({ values = given.temperature, space = given.window, along = along, derivative = 2 })
+    return image.savitzky_golay({
+      values = given.temperature,
+      space = given.space_window,
+      along = along,
+      derivative = 2,
+    })
   end
   local resolved = given.temperature.rank == 3 and given.capacity > 0
   local warming = resolved
@@ -201,12 +206,12 @@ local function check_levels(levels, campaign)
   for index, level in ipairs(levels) do
     if (level.frames == nil) ~= (level.long ~= nil and level.short ~= nil and campaign.restore ~= nil) then
       return ("level %d needs either `frames`, or `long` and `short` with the campaign's `restore`"):format(index)
-    elseif table.concat(level_frames(level).shape, " x ") ~= table.concat(step.shape, " x ") then
+    elseif text.shape(level_frames(level)) ~= text.shape(step) then
       return ("%s has frames of %s, but %s of %s"):format(
         level_frames(level).path,
-        table.concat(level_frames(level).shape, " x "),
+        text.shape(level_frames(level)),
         step.path,
-        table.concat(step.shape, " x ")
+        text.shape(step)
       )
     elseif #(level.substrate_temperatures or {}) ~= (campaign.substrate and #campaign.substrate.sensors.u or 0) then
       return ("level %d needs one of `substrate_temperatures` for each of the substrate's `sensors`"):format(index)
@@ -228,12 +233,12 @@ end
 
 -- stylua: ignore
 heater.parameters = schema.combine({
-  { "step", fields = heater.step_fields, help = "a step of power without flow" },
+  { "step", fields = heater.step_parameters, help = "a step of power without flow" },
   { "levels", type = "list", check = check_levels, help = "two or more powers, with flow", of = { fields = {
     { "power", unit = "W", range = { 0, 1e6 }, example = 20 },
     { "frames", type = "sequence", unit = "K", shares = true, optional = true, suggested = true, example = "level1.tif", help = "to average" },
-    { "long", fields = infrared.exposure_fields, optional = true, help = "or else two exposures to restore" },
-    { "short", fields = infrared.exposure_fields, optional = true },
+    { "long", fields = infrared.exposure_parameters, optional = true, help = "or else two exposures to restore" },
+    { "short", fields = infrared.exposure_parameters, optional = true },
     { "substrate_temperatures", type = "numbers", unit = "K", range = { 150, 1000 }, optional = true, suggested = true,
       example = { "45 degC", "46 degC" }, help = "of its sensors" },
   } } },

@@ -2,6 +2,7 @@ local array = require("biot.array")
 local core = require("biot.core")
 local errors = require("biot.private.errors")
 local schema = require("biot.private.schema")
+local text = require("biot.private.text")
 
 ---Images. Pixel (u, v) is (column, row), and the centre of the top-left one is (1, 1).
 ---@class biot.image
@@ -109,13 +110,7 @@ function image.read_mask(path, shape)
   end
   local picture = io.read(path)
   if picture.rank < 2 or picture.shape[1] ~= shape[1] or picture.shape[2] ~= shape[2] then
-    errors.fail(
-      "%s: the mask is %s, but the frames are %d x %d",
-      path,
-      table.concat(picture.shape, " x "),
-      shape[1],
-      shape[2]
-    )
+    errors.fail("%s: the mask is %s, but the frames are %d x %d", path, text.shape(picture), shape[1], shape[2])
   end
   return picture.rank == 3 and picture:any(3) or picture:ne(0)
 end
@@ -135,6 +130,24 @@ function image.from_hsv(options)
     channels[channel] = given.value - chroma * array.clip(away / 60 - 1, 0, 1)
   end
   return array.stack(channels, -1)
+end
+
+---Hue, saturation and value from red, green and blue. Grey has no hue.
+---@param picture biot.ArrayLike with the three colours along its last axis
+---@return { hue: biot.Array, saturation: biot.Array, value: biot.Array } # degrees from 0 (red) to 360; 0 to 1; on the picture's scale
+function image.to_hsv(picture)
+  picture = core.array(picture)
+  if picture.shape[picture.rank] ~= 3 then
+    errors.fail("biot.image.to_hsv: the last axis must hold red, green and blue, but this is %s", text.shape(picture))
+  end
+  local colours, shape = picture:astype("f64"):reshape(-1, 3), { text.unpack(picture.shape, 1, picture.rank - 1) }
+  local r, g, b = colours:slice(":", 1), colours:slice(":", 2), colours:slice(":", 3)
+  local top = r:maximum(g):maximum(b)
+  local chroma = top - r:minimum(g):minimum(b)
+  local sector = top:eq(r):where((g - b) / chroma, top:eq(g):where(2 + (b - r) / chroma, 4 + (r - g) / chroma))
+  local hue = (60 * sector % 360):reshape(shape)
+  hue.units = "deg"
+  return { hue = hue, saturation = chroma:eq(0):where(0, chroma / top):reshape(shape), value = top:reshape(shape) }
 end
 
 for _, part in ipairs({ "restoring", "smoothing" }) do

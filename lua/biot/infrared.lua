@@ -10,15 +10,15 @@ local text = require("biot.private.text")
 
 ---What steady infrared experiments share: views onto a surface, the layers under it, and the line through the levels.
 ---@class biot.infrared
----@field frame_parameters biot.Parameter[] `kelvin_per_count` and `frames`, for sequences declared with `shares`
+---@field frame_parameters biot.Parameter[] `kelvin_per_count` and `frame_options`, for sequences declared with `shares`
 ---@field view_parameters biot.Parameter[] what `map_views` takes, for a recipe to declare as its own
 ---@field layer_parameters biot.Parameter[] `resistance` or `layers`, for `resistance`
----@field lens_fields biot.Parameter[] of a camera's intrinsics
----@field exposure_fields biot.Parameter[] of a long or a short exposure
+---@field lens_parameters biot.Parameter[] of a camera's intrinsics
+---@field exposure_parameters biot.Parameter[] of a long or a short exposure
 ---@field restore_parameters biot.Parameter[] the settings of `restore`
 local infrared = {}
 
-local STEFAN_BOLTZMANN = 5.670374419e-8
+local STEFAN_BOLTZMANN = require("biot.private.radiance").STEFAN_BOLTZMANN
 -- A pixel that follows the wall less well than this sees something else, such as a marker or a vane.
 local LEAST_GAIN, LEAST_R2 = 0.7, 0.98
 
@@ -37,13 +37,13 @@ local function check_view(view, number, campaign)
     return ("view %d needs its `markers`; or a `pose`, with the campaign's `markers` and `lens`"):format(number)
   end
   for _, frames in ipairs(schema.combine(view.flow, view.calibration or {})) do
-    if #frames.shape ~= 2 or table.concat(frames.shape, " x ") ~= table.concat(view.flow[1].shape, " x ") then
+    if #frames.shape ~= 2 or text.shape(frames) ~= text.shape(view.flow[1]) then
       return ("view %d: %s is %s, but %s is %s"):format(
         number,
         frames.path,
-        table.concat(frames.shape, " x "),
+        text.shape(frames),
         view.flow[1].path,
-        table.concat(view.flow[1].shape, " x ")
+        text.shape(view.flow[1])
       )
     end
   end
@@ -87,7 +87,7 @@ end
 infrared.frame_parameters = {
   { "kelvin_per_count", positive = true, optional = true, suggested = true, example = 0.01,
     help = "if the recordings hold counts that are linear in temperature" },
-  { "frames", type = "any", optional = true, example = { blackbody = "blackbody.csv", bad_pixels = true },
+  { "frame_options", type = "any", optional = true, example = { blackbody = "blackbody.csv", bad_pixels = true },
     help = "options of biot.io.sequence for every recording" },
 }
 
@@ -296,7 +296,7 @@ function infrared.fit_levels(wall_temperature, flux)
   }
 end
 
-infrared.lens_fields = lens.FIELDS
+infrared.lens_parameters = lens.FIELDS
 
 ---What one camera sees of a surface, from a campaign's table of markers. Seeing nothing is an error.
 ---@param surface biot.Surface
@@ -345,7 +345,7 @@ function infrared.level_budgets(options)
 end
 
 -- stylua: ignore
-infrared.exposure_fields = {
+infrared.exposure_parameters = {
   { "frames", type = "sequence", example = "exposure.tif", help = "one frame or many, as counts" },
   { "smear", unit = "px", range = { 0, 200 }, example = 14.6, help = "how far the wall moves meanwhile" },
 }
@@ -377,7 +377,7 @@ infrared.restore_parameters = {
 ---@field wavelength? number paper
 
 ---One sharp temperature map from a long, smeared exposure and a short, noisy one.
----@param pair { long: table, short: table } each with the checked values of `exposure_fields`
+---@param pair { long: table, short: table } each with the checked values of `exposure_parameters`
 ---@param settings table with those of `restore_parameters`
 ---@return biot.Restored
 function infrared.restore(pair, settings)

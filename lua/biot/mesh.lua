@@ -69,7 +69,7 @@ end
 ---@class biot.SectionOptions
 ---@field outline biot.Curve|biot.ArrayLike a curve, whose points become the first nodes; or a polygon's corners
 ---@field holes? (biot.Curve|biot.ArrayLike|{ x: number, y: number, diameter: number })[]
----@field size number|string the length of the cells' edges
+---@field cell_size number|string the length of the cells' edges
 
 ---Triangles that fill an outline around its holes, by Gmsh. The boundaries are called "outline", "hole_1",
 ---"hole_2" and so on.
@@ -79,10 +79,10 @@ function mesh.section(options)
   local given = schema.arguments("biot.mesh.section", options, {
     { "outline", type = "any" },
     { "holes", type = "list", of = { type = "any" }, default = {} },
-    { "size", unit = "m", positive = true },
+    { "cell_size", unit = "m", positive = true },
   })
   local loops = text.map({ given.outline, text.unpack(given.holes) }, function(shape, index)
-    return errors.about(index == 1 and "the outline" or "hole " .. index - 1, loop_of, shape, given.size)
+    return errors.about(index == 1 and "the outline" or "hole " .. index - 1, loop_of, shape, given.cell_size)
   end)
   check_holes(loops)
   local boundaries, lengths, used = {}, {}, 0
@@ -93,7 +93,7 @@ function mesh.section(options)
     )
     lengths[index], used = #loop, used + #loop
   end
-  local points, cells = core.mesh_outline(array.concatenate(loops), lengths, given.size)
+  local points, cells = core.mesh_outline(array.concatenate(loops), lengths, given.cell_size)
   points.units = "m"
   return { points = points, cells = cells, boundaries = boundaries }
 end
@@ -101,8 +101,8 @@ end
 ---@class biot.CoatedOptions
 ---@field outline biot.Curve|biot.ArrayLike as for `section`
 ---@field thicknesses (number|string)[] of the coatings, from the surface inward; the core fills the rest
----@field size number|string the length of the cells along the wall
----@field wall_cell number|string the height of the first row
+---@field cell_size number|string the length of the cells along the wall
+---@field wall_cell_size number|string the height of the first row
 ---@field growth? number of each row's height over the last; default 1.25
 
 ---A section in graded rows that follow its coatings, also around a trailing edge too thin for a core. Its boundary is
@@ -113,11 +113,55 @@ function mesh.coated(options)
   local given = schema.arguments("biot.mesh.coated", options, {
     { "outline", type = "any" },
     { "thicknesses", type = "list", of = { unit = "m", positive = true } },
-    { "size", unit = "m", positive = true },
-    { "wall_cell", unit = "m", range = { 1e-10, 1 } },
+    { "cell_size", unit = "m", positive = true },
+    { "wall_cell_size", unit = "m", range = { 1e-10, 1 } },
     { "growth", range = { 1.02, 2 }, default = 1.25 },
   })
-  return require("biot.private.mesh.coated")(errors.about("the outline", loop_of, given.outline, given.size), given)
+  return require("biot.private.mesh.coated")(
+    errors.about("the outline", loop_of, given.outline, given.cell_size),
+    given
+  )
+end
+
+---@class biot.GridMeshOptions
+---@field x biot.ArrayLike the place of each column; or of each node, as rows x cols
+---@field y biot.ArrayLike of each row; or rows x cols
+---@field z? biot.ArrayLike rows x cols, or one number, for a surface in space
+
+---Triangles between rows and columns of nodes, which are numbered row by row. Its boundaries are "first_row",
+---"last_row", "first_col" and "last_col".
+---@param options biot.GridMeshOptions
+---@return biot.Mesh
+function mesh.grid(options)
+  return schema.call("biot.mesh.grid", options, {
+    { "x", type = "array", unit = "m" },
+    { "y", type = "array", unit = "m" },
+    { "z", type = "array", unit = "m", optional = true },
+  }, function(given)
+    local x, y = given.x, given.y.rank == 1 and given.y:reshape(-1, 1) or given.y
+    local shape = array.isnan(x + y).shape
+    local rows, cols = shape[1], shape[2]
+    if #shape ~= 2 or rows < 2 or cols < 2 then
+      errors.fail("x and y must span two or more rows and columns, but are %s and %s", text.shape(x), text.shape(y))
+    end
+    local points = array.stack(
+      text.map({ x, y, given.z }, function(values)
+        return array.full(shape, values):flatten()
+      end),
+      2
+    )
+    if not points:isfinite():all() then
+      errors.fail("every node needs a finite place")
+    end
+    local corner = (array.range(cols - 1) + (array.range(rows - 1):reshape(-1, 1) - 1) * cols):reshape(-1, 1)
+    local row = array.range(cols - 1):reshape(-1, 1) + { 0, 1 }
+    local col = (array.range(rows - 1):reshape(-1, 1) - { 1, 0 }) * cols + 1
+    return {
+      points = points,
+      cells = array.concatenate({ corner + { 0, 1, cols + 1 }, corner + { 0, cols + 1, cols } }),
+      boundaries = { first_row = row, last_row = row + (rows - 1) * cols, first_col = col, last_col = col + cols - 1 },
+    }
+  end)
 end
 
 ---The mesh with every edge halved. Its nodes keep their numbers, and its boundaries and regions their names.

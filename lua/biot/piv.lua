@@ -6,6 +6,7 @@ local pairing = require("biot.private.piv.pairs")
 local schema = require("biot.private.schema")
 local view = require("biot.private.piv.view")
 local settings = require("biot.private.piv.settings")
+local text = require("biot.private.text")
 
 ---Particle image velocimetry. In a picture, du is to the right and dv downward. On a sheet, u, v and w run along the x, y
 ---and z of the calibration, however the cameras are turned.
@@ -45,12 +46,8 @@ function piv.correlate(options)
   })
   return schema.call("biot.piv.correlate", options, fields, function(given)
     local a, b = pairing.grey(given.a), pairing.grey(given.b)
-    if a.rank ~= 2 or table.concat(a.shape, " ") ~= table.concat(b.shape, " ") then
-      errors.fail(
-        "a and b must be pictures of one size, not %s and %s",
-        table.concat(a.shape, " x "),
-        table.concat(b.shape, " x ")
-      )
+    if a.rank ~= 2 or text.shape(a) ~= text.shape(b) then
+      errors.fail("a and b must be pictures of one size, not %s and %s", text.shape(a), text.shape(b))
     end
     local own, drawn =
       settings.of(given, a.shape),

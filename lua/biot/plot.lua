@@ -104,7 +104,7 @@ end
 ---@class biot.Series
 ---@field x? biot.ArrayLike
 ---@field y biot.ArrayLike NaN breaks the line
----@field error? biot.ArrayLike half the width of a band around it, or of bars on dots
+---@field uncertainty? biot.ArrayLike half the width of a band around it, or of bars on dots
 ---@field label? string for the legend
 ---@field style? "line"|"dashed"|"dots"
 
@@ -112,13 +112,13 @@ end
 ---@field x? biot.ArrayLike default 1, 2, 3 and so on
 ---@field y? biot.ArrayLike one line, or with points x lines several; or else
 ---@field series? biot.Series[]
----@field error? biot.ArrayLike
+---@field uncertainty? biot.ArrayLike
 ---@field style? "line"|"dashed"|"dots"
 ---@field names? string[] of the columns of y, for the legend
 
 local SERIES = {
   { "x", type = "array", optional = true },
-  { "error", type = "array", optional = true },
+  { "uncertainty", type = "array", optional = true },
   { "style", choices = { "line", "dashed", "dots" }, default = "line" },
 }
 local LINES = schema.combine(common.OPTIONS, SERIES, {
@@ -133,11 +133,11 @@ local LINES = schema.combine(common.OPTIONS, SERIES, {
 })
 
 local function lines(given)
-  local y, half = given.y, given.error
+  local y, half = given.y, given.uncertainty
   for column = y and (y.rank == 2 and y.shape[2] or 1) or 0, 1, -1 do
     table.insert(given.series, 1, {
       y = y.rank == 2 and y:slice(":", column) or y,
-      error = half and half.rank == 2 and half:slice(":", column) or half,
+      uncertainty = half and half.rank == 2 and half:slice(":", column) or half,
       style = given.style,
       label = given.names[column],
     })

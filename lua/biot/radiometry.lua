@@ -7,7 +7,7 @@ local warnings = require("biot.private.warnings")
 
 ---From an infrared camera's counts to kelvin. biot.io.sequence does the same for each frame, given these options.
 ---@class biot.radiometry
----@field paint_fields biot.Parameter[] of what `paint` takes, for a recipe to declare
+---@field paint_parameters biot.Parameter[] of what `paint` takes, for a recipe to declare
 local radiometry = {}
 
 local HOUSING_MARGIN, HOUSING_TOLERANCE = 5, 1
@@ -171,11 +171,7 @@ function radiometry.bad_pixels(frames)
   frames = getmetatable(frames) == require("biot.private.io.sequence").class and frames
     or require("biot.io").sequence(frames)
   if #frames.shape ~= 2 then
-    errors.fail(
-      "%s: bad pixels are found in grey frames, not in shape %s",
-      frames.path,
-      table.concat(frames.shape, " x ")
-    )
+    errors.fail("%s: bad pixels are found in grey frames, not in shape %s", frames.path, text.shape(frames))
   end
   local picks = array.linspace(1, frames.count, math.min(frames.count, SAMPLED_FRAMES)):round():totable()
   local stack = array.stack(text.map(picks, function(index)
@@ -194,7 +190,7 @@ function radiometry.bad_pixels(frames)
 end
 
 -- stylua: ignore
-radiometry.paint_fields = {
+radiometry.paint_parameters = {
   { "calibration", example = "paint.csv", help = "its brightness, on any scale",
     columns = { { "temperature", unit = "K", range = { 50, 1000 } }, { "intensity", positive = true } } },
   { "initial_temperature", unit = "K", range = { 50, 1000 }, example = "20 degC", help = "of the wall at rest" },

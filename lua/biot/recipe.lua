@@ -23,7 +23,7 @@ local text = require("biot.private.text")
 ---@field suggested? boolean `biot new` writes it although it is optional
 ---@field rare? boolean `biot new` and `biot help` leave it out
 ---@field wraps? boolean an interval whose second end may be the lower
----@field shares? boolean a sequence that takes the campaign's `frames` and `kelvin_per_count` as its options too
+---@field shares? boolean a sequence that takes the campaign's `frame_options` and `kelvin_per_count` as its options too
 ---@field by_column? boolean a log without `columns`, whose channels the recipe asks for
 ---@field check? fun(value: any, campaign: table): string? says what is wrong, after the other keys are read
 

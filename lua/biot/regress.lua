@@ -43,11 +43,7 @@ function regress.line(options)
       and array.full(x.shape, y:reshape(#y, text.unpack(array.ones(x.rank - 1):totable())))
     or y
   local function columns(values, name)
-    if
-      #values ~= #y
-      or y.rank == 0
-      or values.size ~= #y and table.concat(values.shape, " ") ~= table.concat(y.shape, " ")
-    then
+    if #values ~= #y or y.rank == 0 or values.size ~= #y and text.shape(values) ~= text.shape(y) then
       errors.fail(
         "biot.regress.line: %s has shape { %s }, but y { %s }; samples run along the first axis",
         name,

@@ -10,8 +10,8 @@ local warnings = require("biot.private.warnings")
 
 ---Signals in time. Samples run along the first axis.
 ---@class biot.signal
----@field trigger_fields biot.Parameter[] of a campaign's trigger, for `average_log`
----@field response_fields biot.Parameter[] of a sensor, as `compensate` takes them
+---@field trigger_parameters biot.Parameter[] of a campaign's trigger, for `average_log`
+---@field response_parameters biot.Parameter[] of a sensor, as `compensate` takes them
 local signal = {}
 
 -- Of the variance that is locked to the shaft.
@@ -70,7 +70,7 @@ function signal.phase_average(options)
 end
 
 -- stylua: ignore
-signal.trigger_fields = {
+signal.trigger_parameters = {
   { "column", type = "column", example = "trigger", help = "with one pulse per revolution, in volts" },
   { "periods", type = "integer", range = { 1, 1e5 }, example = 60, help = "per revolution: the number of blades" },
   { "bins", type = "integer", range = { 4, 1e5 }, default = 50, help = "per period" },
@@ -80,7 +80,7 @@ signal.trigger_fields = {
 
 ---The phase average of some columns of a campaign's log. One that has gaps or never changes is named, and NaN.
 ---@param log biot.Log declared `by_column`
----@param options { trigger: table, columns: (string|integer)[], unit: string } the trigger has the checked `trigger_fields`
+---@param options { trigger: table, columns: (string|integer)[], unit: string } the trigger has the checked `trigger_parameters`
 ---@return biot.PhaseAverage
 function signal.average_log(log, options)
   local trigger, step = options.trigger, errors.about(log.file, sampling.steps, log.time)
@@ -155,27 +155,32 @@ function signal.filter(options)
 end
 
 ---Undoes a sensor's lag of first order, its resonance of second order, or both.
----@param options biot.SignalFilterOptions|{ time_constant: number?, natural_frequency: number?, damping: number?, most_gain: number? } no frequency is raised more than that; default 10
+---@param options biot.SignalFilterOptions|{ time_constant: number?, natural_frequency: number?, damping: number?, max_gain: number? } no frequency is raised more than that; default 10
 ---@return biot.Array
 function signal.compensate(options)
-  return schema.call("biot.signal.compensate", options, schema.combine(FILTER, signal.response_fields), function(given)
-    return by_frequency(given, function(frequency)
-      local lag, ratio =
-        2 * math.pi * given.time_constant * frequency, frequency / (given.natural_frequency or math.huge)
-      local real, imaginary =
-        1 - ratio ^ 2 - 2 * given.damping * ratio * lag, 2 * given.damping * ratio + lag * (1 - ratio ^ 2)
-      local limit = (given.most_gain / real:hypot(imaginary)):minimum(1)
-      return real * limit, imaginary * limit
-    end)
-  end)
+  return schema.call(
+    "biot.signal.compensate",
+    options,
+    schema.combine(FILTER, signal.response_parameters),
+    function(given)
+      return by_frequency(given, function(frequency)
+        local lag, ratio =
+          2 * math.pi * given.time_constant * frequency, frequency / (given.natural_frequency or math.huge)
+        local real, imaginary =
+          1 - ratio ^ 2 - 2 * given.damping * ratio * lag, 2 * given.damping * ratio + lag * (1 - ratio ^ 2)
+        local limit = (given.max_gain / real:hypot(imaginary)):minimum(1)
+        return real * limit, imaginary * limit
+      end)
+    end
+  )
 end
 
 -- stylua: ignore
-signal.response_fields = {
+signal.response_parameters = {
   { "time_constant", unit = "s", range = { 0, 1e3 }, default = 0, example = "5 us" },
   { "natural_frequency", unit = "Hz", positive = true, optional = true, example = "150 kHz" },
   { "damping", range = { 0, 100 }, default = 0.7, help = "of that resonance" },
-  { "most_gain", range = { 1, 1e6 }, default = 10 },
+  { "max_gain", range = { 1, 1e6 }, default = 10 },
 }
 
 ---Samples at an even rate, straight between the given ones. What is too fast for a lower rate is filtered out first.

@@ -22,7 +22,7 @@ uncertainty.parameters = {
 ---@class biot.Budget
 ---@field value? biot.Array|number the result itself
 ---@field rss biot.Array|number its uncertainty: the root of the sum of the effects' squares, or 1.96 standard deviations of the trials
----@field worst biot.Array|number the sum of the effects' sizes
+---@field worst_case biot.Array|number the sum of the effects' sizes
 ---@field systematic biot.Array|number the part of `rss` from systematic errors
 ---@field random biot.Array|number that from random ones
 ---@field low? biot.Array|number the ends of the 95 % interval, which Monte Carlo may find lopsided
@@ -38,7 +38,7 @@ local function tally(inputs, zero)
   local variance = variances.systematic + variances.random
   return {
     rss = variance:sqrt(),
-    worst = worst:slice(),
+    worst_case = worst:slice(),
     systematic = variances.systematic:sqrt(),
     random = variances.random:sqrt(),
     inputs = text.map(inputs, function(input)

@@ -12,7 +12,7 @@ local text = require("biot.private.text")
 ---Transient conduction across a layered wall: its surface's flux from its temperature, and the reverse. Flux is
 ---positive into the wall. Samples run along the first axis, and a channel has no result from its first NaN on.
 ---@class biot.wall
----@field layer_fields biot.Parameter[] of one of a campaign's `layers`
+---@field layer_parameters biot.Parameter[] of one of a campaign's `layers`
 local wall = {}
 
 local BATCH_VALUES = 3e6
@@ -20,14 +20,14 @@ local BATCH_VALUES = 3e6
 local MOST_EARLY_CHANGE = 0.02
 
 -- stylua: ignore
-wall.layer_fields = {
+wall.layer_parameters = {
   { "conductivity", unit = "W/m/K", range = { 0.005, 2500 }, example = 0.288 },
   { "density", unit = "kg/m3", range = { 10, 25000 }, example = 1470 },
   { "specific_heat", unit = "J/kg/K", range = { 100, 6000 }, example = 1130 },
   { "thickness", unit = "m", range = { 1e-8, 0.5 }, optional = true, example = "175 um", help = "not needed for the last" },
 }
 
-local SPACING = { "spacing", type = "numbers", unit = "m", positive = true, optional = true }
+local PIXEL_SIZE = { "pixel_size", type = "numbers", unit = "m", positive = true, optional = true }
 local HISTORY = schema.combine(layers.FIELDS, {
   { "time", type = "array", unit = "s" },
   { "method", choices = { "cook_felderman", "impulse_response", "crank_nicolson" }, optional = true },
@@ -40,7 +40,7 @@ local function choose_method(given, solid, steps, usual)
   local nonlinear = solid.varies or type(given.initial_temperature) == "function"
   local method = given.method
     or nonlinear and "crank_nicolson"
-    or (uneven or given.spacing) and "cook_felderman"
+    or (uneven or given.pixel_size) and "cook_felderman"
     or staircase and "impulse_response"
     or usual
   if nonlinear and method ~= "crank_nicolson" then
@@ -49,8 +49,8 @@ local function choose_method(given, solid, steps, usual)
     errors.fail('the samples are unevenly spaced, which needs method = "cook_felderman"')
   elseif staircase and method ~= "impulse_response" then
     errors.fail('a staircase needs even samples, constant properties and method = "impulse_response"')
-  elseif given.spacing and method ~= "cook_felderman" then
-    errors.fail('`spacing` needs constant properties, a uniform start and method = "cook_felderman"')
+  elseif given.pixel_size and method ~= "cook_felderman" then
+    errors.fail('`pixel_size` needs constant properties, a uniform start and method = "cook_felderman"')
   end
   return method
 end
@@ -73,7 +73,7 @@ local function recur(solid, given, steps, values, to_temperature)
     first = values:slice({ 1, 1 }):reshape({ text.unpack(values.shape, 2) }),
     shortest = array.min(steps),
     longest = given.time[-1] - given.time[1],
-    spacing = given.spacing,
+    pixel_size = given.pixel_size,
     to_temperature = to_temperature,
   })
   return run(type(steps) == "number" and steps or array.concatenate({ { 1 }, steps }), values)
@@ -102,13 +102,13 @@ end
 ---@class biot.WallFluxOptions: biot.HistoryOptions
 ---@field temperature biot.ArrayLike samples, samples x gauges, or frames x rows x cols
 ---@field initial_temperature? fun(depth: biot.Array): biot.ArrayLike default: uniform, at the first sample's
----@field spacing? number|number[] of a film's pixels, or of its rows and columns; then heat also flows along the wall, but not across the picture's border
+---@field pixel_size? number|number[] of a film's pixels, or of its rows and columns; then heat also flows along the wall, but not across the picture's border
 
 ---The flux into a wall from its surface's temperature.
 ---@param options biot.WallFluxOptions
 ---@return biot.Array # shaped like `temperature`
 function wall.flux(options)
-  local fields = schema.combine(HISTORY, { SPACING, { "temperature", type = "array", unit = "K" } })
+  local fields = schema.combine(HISTORY, { PIXEL_SIZE, { "temperature", type = "array", unit = "K" } })
   return schema.call("biot.wall.flux", options, fields, find_flux)
 end
 
@@ -167,7 +167,7 @@ local function mean_of_film(given)
     first = initial,
     shortest = array.min(steps),
     longest = time[ends[#ends]] - time[before],
-    spacing = given.spacing,
+    pixel_size = given.pixel_size,
   })
   local found = {
     initial_temperature = initial,
@@ -201,7 +201,7 @@ end
 ---@field frames biot.Sequence of temperatures
 ---@field edges biot.ArrayLike the times between which to average
 ---@field start? number|string until then the wall is at rest, and frames are averaged; default: the first frame
----@field spacing? number|number[] as for `flux`
+---@field pixel_size? number|number[] as for `flux`
 
 ---The mean temperature and flux of each pixel of a film over some intervals. Memory does not grow with its length.
 ---@param options biot.FilmOptions
@@ -214,7 +214,7 @@ function wall.film(options)
       { "frames", type = "sequence", unit = "K" },
       { "edges", type = "numbers", unit = "s" },
       { "start", unit = "s", optional = true },
-      SPACING,
+      PIXEL_SIZE,
     })
   )
   return errors.about(given.frames.path, mean_of_film, given)

@@ -10,13 +10,13 @@ end
 
 -- stylua: ignore
 local parameters = {
-  { "rotor", fields = casing.rotor_fields },
+  { "rotor", fields = casing.rotor_parameters },
   { "points", type = "list", check = check_points, help = "the operating points", of = { fields = {
     { "averages", example = "point1/pitchwise.csv", help = "as casing_steady writes them", columns = {
       { "x", unit = "m" }, { "h", unit = "W/m2/K", positive = true }, { "pressure", unit = "Pa", range = { 100, 1e8 } } } },
     { "speed", unit = "Hz", range = { 0.1, 5000 }, example = "9000 rpm" },
     { "beta", unit = "deg", range = { -90, 90 }, example = 40, help = "the relative flow angle at the rotor's inlet" },
-    casing.point_fields,
+    casing.point_parameters,
   } } },
   { "enhanced", type = "boolean", default = true, help = "also fit the term for the inlet angle" },
 }

@@ -9,7 +9,7 @@ local parameters = {
   { "sensors", help = "a row for each sensor at each place y across the stator's pitch", columns = {
     { "x", unit = "m" }, { "y", unit = "m" }, { "hot", unit = "K", range = KELVIN }, { "cold", unit = "K", range = KELVIN },
     { "pressure", unit = "Pa", range = { 100, 1e8 }, optional = true } } },
-  biot.casing.insert_fields,
+  biot.casing.insert_parameters,
   { "uncertainty", default = {}, help = "of the inputs: systematic, at 95 %", fields = {
     biot.uncertainty.parameters,
     { "flux", unit = "1", range = { 0, 0.5 }, default = "2 %" },
@@ -44,7 +44,7 @@ local function run(campaign, out)
     return members:where(values, biot.nan):mean(2)
   end
   local insert = { x = stations, excess = pitchwise(excess) }
-  for _, field in ipairs(biot.casing.insert_fields) do
+  for _, field in ipairs(biot.casing.insert_parameters) do
     insert[field[1]] = campaign[field[1]]
   end
   local conduction = biot.casing.convected_share(insert)
@@ -63,8 +63,14 @@ local function run(campaign, out)
     columns[("%s [%s]"):format(name, units)] = pitchwise(values)
     out:save({ name = name, value = values, units = units, label = "for each row of the sensors" })
     out:save({ name = name .. "_pitchwise", value = pitchwise(values), units = units })
-    local line =
-      plot.lines({ x = stations, y = pitchwise(values), error = band, x_label = "x", label = label, units = units })
+    local line = plot.lines({
+      x = stations,
+      y = pitchwise(values),
+      uncertainty = band,
+      x_label = "x",
+      label = label,
+      units = units,
+    })
     out:figure({
       name = name .. "_pitchwise",
       figure = line,

@@ -6,12 +6,12 @@ local X, COLUMN = { "x", unit = "m" }, { "column", type = "integer", positive = 
 
 -- stylua: ignore
 local parameters = {
-  { "trigger", fields = signal.trigger_fields },
+  { "trigger", fields = signal.trigger_parameters },
   { "signals", type = "log", by_column = true, help = "absolute pressures, and the trigger" },
   { "sensors", columns = { COLUMN, X }, help = "each one's column in it, by number, and its place; x rises" },
-  { "response", fields = signal.response_fields, optional = true, help = "of those sensors, to be undone" },
-  biot.casing.point_fields,
-  { "rotor", fields = biot.casing.rotor_fields },
+  { "response", fields = signal.response_parameters, optional = true, help = "of those sensors, to be undone" },
+  biot.casing.point_parameters,
+  { "rotor", fields = biot.casing.rotor_parameters },
   { "gap", type = "numbers", example = { 0.79e-3, 0, -1.26e-12 }, help = "over the tips, in m: a number, or a polynomial in rpm" },
   hot_film.parameters,
   { "film_length", unit = "m", positive = true, default = "1.5 mm", help = "for the share that is convected" },

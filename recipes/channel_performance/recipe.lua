@@ -92,9 +92,9 @@ local function compare(out, runs, zones, values, errors)
     for index, run in ipairs(runs) do
       for place, zone in ipairs(zones) do
         local label = run.configuration .. (#zones > 1 and ", " .. zone.name or "")
-        local own = by_label[label] or { x = {}, y = {}, error = {}, label = label, style = "dots" }
+        local own = by_label[label] or { x = {}, y = {}, uncertainty = {}, label = label, style = "dots" }
         series[#series + 1], by_label[label] = not by_label[label] and own or nil, own
-        own.x[#own.x + 1], own.y[#own.x + 1], own.error[#own.x + 1] =
+        own.x[#own.x + 1], own.y[#own.x + 1], own.uncertainty[#own.x + 1] =
           run.reynolds, values:get(index, place, part), errors:get(index, place, part)
       end
     end

@@ -56,7 +56,8 @@ local function build_model(campaign)
   for i = 1, #holes.x do
     circles[i] = { x = holes.x[i], y = holes.y[i], diameter = holes.diameter[i] }
   end
-  local mesh = biot.mesh.section({ outline = curve, holes = circles, size = campaign.cell_size or curve.length / 600 })
+  local mesh =
+    biot.mesh.section({ outline = curve, holes = circles, cell_size = campaign.cell_size or curve.length / 600 })
   local model = { curve = curve, mesh = mesh, arc = curve:locate(array.stack({ wall.x, wall.y }, 2)).arc }
   model.stretches = curve:stretches(model.arc)
 
@@ -112,7 +113,7 @@ local function run(campaign, out)
   out:save({ name = "h", value = h, units = "W/m2/K", label = "at each thermocouple" })
   out:save({ name = "h_mean", value = h:mean(), units = "W/m2/K", label = "Mean h of the thermocouples" })
   out:save({ name = "heat_load", value = outline.power, units = "W/m", label = "Heat load per span" })
-  out:save({ name = "heat_flux", value = flux, label = "into the wall, at each thermocouple" })
+  out:save({ name = "q", value = flux, label = "into the wall, at each thermocouple" })
   out:save({ name = "arc", value = model.arc, label = "along the profile from its first point" })
   out:save({ name = "mesh_points", value = model.mesh.points })
   out:save({ name = "mesh_cells", value = model.mesh.cells, units = "1", label = "node numbers, from 1" })
@@ -125,7 +126,7 @@ local function run(campaign, out)
   local line = plot.lines({
     x = arc,
     y = h[order],
-    error = budget.rss[order],
+    uncertainty = budget.rss[order],
     style = "dots",
     x_label = along,
     label = "h",

@@ -21,7 +21,7 @@ local parameters = {
   { "obstacles", type = "list", of = { type = "mesh" }, default = {}, help = "what may hide it" },
   { "markers", optional = true, columns = { { "u", unit = "px" }, { "v", unit = "px" }, { "x", unit = "m" },
     { "y", unit = "m" }, { "z", unit = "m", optional = true } }, help = "on that surface" },
-  { "lens", fields = infrared.lens_fields, optional = true, help = "the camera's intrinsics, if they are known" },
+  { "lens", fields = infrared.lens_parameters, optional = true, help = "the camera's intrinsics, if they are known" },
   { "min_r2", unit = "1", range = { 0, 1 }, default = 0.9, help = "a poorer line gives no result" },
   { "length", unit = "m", positive = true, optional = true, example = "50 mm", help = "for Nu and Re" },
   { "flow", optional = true, help = "relative to the wall, for St and Theta", fields = {

@@ -84,16 +84,9 @@ local function rotor(folder, random)
     end
     return level
   end)
-  local bath, corner =
-    array.range(303, 423, 15),
-    (array.range(COLS - 1) + (array.range(ROWS - 1):reshape(-1, 1) - 1) * COLS):reshape(-1, 1)
+  local bath, heater = array.range(303, 423, 15), biot.mesh.grid({ x = U * PIXEL, y = -V * PIXEL, z = 0 })
   biot.io.write(folder .. "/blackbody.csv", { ["temperature [K]"] = bath, counts = counts(bath) })
-  biot.io.write(folder .. "/heater.vtk", {
-    mesh = {
-      points = array.stack({ U:flatten(), -V:flatten(), 0 * U:flatten() }, 2) * PIXEL,
-      cells = array.concatenate({ corner + { 0, 1, COLS + 1 }, corner + { 0, COLS + 1, COLS } }),
-    },
-  })
+  biot.io.write(folder .. "/heater.vtk", { mesh = { points = heater.points, cells = heater.cells } })
   campaign.title, campaign.restore = "A simulated rotor endwall", { direction = 0, blackbody = "blackbody.csv" }
   campaign.surface, campaign.markers = "heater.vtk", {}
   for index, place in ipairs({ { 10, 10 }, { 100, 12 }, { 98, 70 }, { 12, 68 }, { 50, 45 } }) do

@@ -42,18 +42,18 @@ local parameters = {
   { "ambient_temperature", unit = "K", range = { 150, 1500 }, example = "20 degC", help = "around and behind it" },
   { "back_emissivity", unit = "1", range = { 0, 1 }, default = 0, example = 0.95 },
   { "back_h", unit = "W/m2/K", range = { 0, 1e4 }, default = 0, example = 5, help = "by free convection, or through insulation" },
-  { "window", type = "integer", range = { 3, 99 }, default = 9, help = "the odd number of pixels for lateral conduction" },
+  { "space_window", type = "integer", range = { 3, 99 }, default = 9, help = "the odd number of pixels for lateral conduction" },
   { "time_window", type = "integer", range = { 3, 99 }, default = 5, help = "and of frames for storage" },
   { "resolved", type = "boolean", default = false, check = check_resolved, help = "give h for every frame" },
   { "mask", type = "file", optional = true, example = "mask.csv", help = "pixels that are not the heater" },
   { "saturation", optional = true, example = 16383, help = "in counts; a full scale of 8 to 16 bits unless given" },
-  { "least_excess", unit = "K", difference = true, positive = true, default = 1, help = "of hot over cold, for a result" },
+  { "min_excess", unit = "K", difference = true, positive = true, default = 1, help = "of hot over cold, for a result" },
   { "length", unit = "m", positive = true, optional = true, example = "20 mm", help = "for Nu" },
   { "uncertainty", default = {}, help = "of the inputs: systematic, at 95 %", fields = {
     biot.uncertainty.parameters,
     { "flux", unit = "1", range = { 0, 0.5 }, default = "2 %" },
     { "excess", unit = "K", difference = true, range = { 0, 20 }, default = 0.2, help = "of hot over cold" },
-    { "losses", unit = "1", range = { 0, 1 }, default = "10 %", help = "by radiation and from the back" },
+    { "loss", unit = "1", range = { 0, 1 }, default = "10 %", help = "by radiation and from the back" },
     { "foil", unit = "1", range = { 0, 1 }, default = "10 %", help = "its conduction and storage" },
   } },
 }
@@ -62,8 +62,8 @@ local parameters = {
 local function terms_of(campaign, hot, cold)
   local foil =
     { temperature = hot - cold, pixel_size = campaign.pixel_size, conductance = array.zeros(2), capacity = 0 }
-  foil.window, foil.time_window, foil.rate =
-    campaign.window, campaign.time_window, campaign.resolved and campaign.hot.rate or nil
+  foil.space_window, foil.time_window, foil.rate =
+    campaign.space_window, campaign.time_window, campaign.resolved and campaign.hot.rate or nil
   for _, layer in ipairs(campaign.layers) do
     foil.conductance = foil.conductance + array(layer.conductivity) * layer.thickness
     foil.capacity = foil.capacity + layer.density * layer.specific_heat * layer.thickness
@@ -77,7 +77,7 @@ local function terms_of(campaign, hot, cold)
   return {
     flux = campaign.power / campaign.heater_area,
     excess = hot - cold,
-    losses = lost(hot) - lost(cold),
+    loss = lost(hot) - lost(cold),
     foil = inside.lateral - inside.stored,
   },
     lost(cold)
@@ -89,19 +89,19 @@ local function run(campaign, out)
   flags:mark(campaign.mask and biot.image.read_mask(campaign.mask, shape) or 0, "masked")
   flags:mark(infrared.saturated(campaign.hot, campaign.saturation), "saturated")
   flags:mark((hot - cold):isnan(), "no data")
-  flags:mark((hot - cold):lt(campaign.least_excess), "hardly warmer than in the cold run")
+  flags:mark((hot - cold):lt(campaign.min_excess), "hardly warmer than in the cold run")
   local film = array.zeros({ campaign.resolved and campaign.hot.count or 0, shape[1], shape[2] })
   for index = 1, #film do
     film[index] = campaign.hot:frame(index)
   end
   local terms, cold_loss = terms_of(campaign, flags:apply(campaign.resolved and film or hot), cold)
   local function h_of(given)
-    local flux = given.flux - given.losses + given.foil
+    local flux = given.flux - given.loss + given.foil
     return flux / (given.excess - flux * campaign.paint_resistance)
   end
   -- The mean flux over the mean excess, which noise does not bias.
   local means, inputs = { flux = terms.flux }, {}
-  for _, name in ipairs({ "excess", "losses", "foil" }) do
+  for _, name in ipairs({ "excess", "loss", "foil" }) do
     means[name] = campaign.resolved and terms[name]:mean(1) or terms[name]
   end
   flags:mark(h_of(means):gt(0):logical_not(), "no flux is left for the flow")
@@ -128,7 +128,7 @@ local function run(campaign, out)
     out:save({ name = "h_frames", value = frames:astype("f32"), units = "W/m2/K" })
     show("h_rms", frames:std(1), "W/m2/K", "Fluctuation of h, noise included")
   end
-  show("loss_share", 100 * means.losses / means.flux, "%", "Lost by radiation and from the back", "checks")
+  show("loss_share", 100 * means.loss / means.flux, "%", "Lost by radiation and from the back", "checks")
   show("foil_share", 100 * means.foil / means.flux, "%", "Gained from the foil", "checks")
   out:budget({ name = "h", budget = budget, on = axes, shares = false })
   out:flags("flags", flags)

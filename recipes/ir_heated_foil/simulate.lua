@@ -42,7 +42,7 @@ local function write(folder, random, layers, step, hot)
     hot = "hot.tif",
     cold = "cold.tif",
     kelvin_per_count = 0.001,
-    frames = { kelvin_at_zero = 280, rate = 100 },
+    frame_options = { kelvin_at_zero = 280, rate = 100 },
     layers = layers,
   }
   campaign.power, campaign.heater_area, campaign.pixel_size =

@@ -33,10 +33,8 @@ end
 
 -- A mesh through rows x cols places.
 local function sheet(x, y, z)
-  local rows, cols = x.shape[1], x.shape[2]
-  local corner = (array.range(cols - 1) + (array.range(rows - 1):reshape(-1, 1) - 1) * cols):reshape(-1, 1)
-  local cells = array.concatenate({ corner + { 0, 1, cols + 1 }, corner + { 0, cols + 1, cols } })
-  return { points = array.stack({ x:flatten(), y:flatten(), z:flatten() }, 2), cells = cells }
+  local mesh = biot.mesh.grid({ x = x, y = y, z = z })
+  return { points = mesh.points, cells = mesh.cells }
 end
 
 -- Where each pixel's ray meets the wall, and whether a post is in the way.

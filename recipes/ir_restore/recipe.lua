@@ -6,8 +6,8 @@ local function check_short(short, campaign)
 end
 
 local parameters = {
-  { "long", fields = infrared.exposure_fields, help = "the smeared exposure" },
-  { "short", fields = infrared.exposure_fields, check = check_short, help = "the noisy one" },
+  { "long", fields = infrared.exposure_parameters, help = "the smeared exposure" },
+  { "short", fields = infrared.exposure_parameters, check = check_short, help = "the noisy one" },
   infrared.restore_parameters,
 }
 

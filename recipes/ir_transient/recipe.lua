@@ -5,7 +5,7 @@ local array, plot = biot.array, biot.plot
 local LEAST_FRAMES = 2
 
 local function edges_of(campaign)
-  local start, last = campaign.start or campaign.film.times[1], campaign.film.times[-1]
+  local start, last = campaign.start or campaign.frames.times[1], campaign.frames.times[-1]
   local window = campaign.window or { (last - start) / 10, last - start }
   return start + array.linspace(window[1], window[2], campaign.intervals + 1)
 end
@@ -31,12 +31,12 @@ end
 
 -- stylua: ignore
 local parameters = {
-  { "film", type = "sequence", shares = true, check = check_film, example = "run.ptw", help = "of the wall, from before the flow" },
+  { "frames", type = "sequence", shares = true, check = check_film, example = "run.ptw", help = "of the wall, from before the flow" },
   biot.infrared.frame_parameters,
-  { "paint", optional = true, help = "if it shows temperature-sensitive paint", fields = biot.radiometry.paint_fields },
+  { "paint", optional = true, help = "if it shows temperature-sensitive paint", fields = biot.radiometry.paint_parameters },
   { "start", unit = "s", optional = true, suggested = true, example = "0.2 s",
     help = "in the film's time, up to which the wall is at rest; the first frame unless given" },
-  { "layers", type = "list", of = { fields = biot.wall.layer_fields }, help = "of the wall, inward",
+  { "layers", type = "list", of = { fields = biot.wall.layer_parameters }, help = "of the wall, inward",
     example = { { conductivity = 0.25, density = 1320, specific_heat = 1340 } } },
   { "back", choices = { "insulated", "fixed" }, default = "insulated", help = "behind a last layer with a thickness" },
   { "window", type = "interval", unit = "s", optional = true, suggested = true, example = { 0.5, 4 },
@@ -58,7 +58,7 @@ local parameters = {
 }
 
 local function temperatures_of(campaign)
-  local film, grid = campaign.film, nil
+  local film, grid = campaign.frames, nil
   film = campaign.paint and biot.radiometry.paint(film, campaign.paint, campaign.start) or film
   if campaign.markers then
     grid = biot.camera.from_markers(campaign.markers):grid(film:frame(1):isfinite(), campaign.pixel_size)
@@ -88,14 +88,14 @@ end
 
 local function run(campaign, out)
   local film, grid = temperatures_of(campaign)
-  local function reduce(spacing)
-    local wall = { frames = film, start = campaign.start, edges = edges_of(campaign), spacing = spacing }
+  local function reduce(pixel_size)
+    local wall = { frames = film, start = campaign.start, edges = edges_of(campaign), pixel_size = pixel_size }
     wall.layers, wall.back = campaign.layers, campaign.back
     local means = biot.wall.film(wall)
     return means, biot.infrared.fit_levels(means.temperature, -means.flux)
   end
-  local spacing = grid and grid.x[2] - grid.x[1] or campaign.pixel_size
-  local means, fit = reduce(campaign.lateral and spacing or nil)
+  local pixel_size = grid and grid.x[2] - grid.x[1] or campaign.pixel_size
+  local means, fit = reduce(campaign.lateral and pixel_size or nil)
   local flags = biot.flags(film.shape)
   flags:mark(means.flux:isfinite():all(1):logical_not(), "no temperature in some frames")
   flags:mark(fit.r2:ge(campaign.min_r2):logical_and(fit.h:gt(0)):logical_not(), "its flux lies on no falling line")

@@ -12,14 +12,9 @@ local function h_at(x)
 end
 
 local function cut()
-  local x, y = array.meshgrid(array.linspace(0, COLS * PIXEL, COLS * CELLS_PER_PIXEL + 1), -DEPTHS)
-  local across = x.shape[2]
-  local corner = (array.range(across - 1) + (array.range(#DEPTHS - 1):reshape(-1, 1) - 1) * across):reshape(-1, 1)
-  return {
-    points = array.stack({ x:flatten(), y:flatten() }, 2),
-    cells = array.concatenate({ corner + { 0, 1, across + 1 }, corner + { 0, across + 1, across } }),
-    boundaries = { top = array.range(across - 1):reshape(-1, 1) + { 0, 1 } },
-  }
+  local mesh = biot.mesh.grid({ x = array.linspace(0, COLS * PIXEL, COLS * CELLS_PER_PIXEL + 1), y = -DEPTHS })
+  mesh.boundaries = { top = mesh.boundaries.first_row }
+  return mesh
 end
 
 local function simulate()
@@ -45,7 +40,7 @@ end
 
 local function campaign_for(title)
   local campaign =
-    { title = title, film = { file = "film.tif", rate = RATE }, start = RESTING / RATE, window = { 0.5, 4 } }
+    { title = title, frames = { file = "film.tif", rate = RATE }, start = RESTING / RATE, window = { 0.5, 4 } }
   campaign.layers, campaign.pixel_size, campaign.lateral = { PEEK }, PIXEL, true
   return campaign
 end

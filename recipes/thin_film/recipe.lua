@@ -16,7 +16,7 @@ end
 -- stylua: ignore
 local parameters = {
   biot.gauge.parameters,
-  { "layers", type = "list", of = { fields = biot.wall.layer_fields }, help = "inward; the last fills the section",
+  { "layers", type = "list", of = { fields = biot.wall.layer_parameters }, help = "inward; the last fills the section",
     example = { { conductivity = 0.288, density = 1470, specific_heat = 1130, thickness = "175 um" },
       { conductivity = 18, density = 7900, specific_heat = 460 } } },
   { "window", type = "interval", unit = "s", optional = true, check = check_window, example = { 0.2, 0.5 },
@@ -56,7 +56,8 @@ end
 local function around(gauges, label, units, series)
   local order, along = gauges.sound[gauges.arc[gauges.sound]:argsort()], "Arc length from the profile's first point"
   for index, line in ipairs(series) do
-    line.y, line.error, line.style = line.y[order], line.error and line.error[order], index > 1 and "dashed" or "dots"
+    line.y, line.uncertainty, line.style =
+      line.y[order], line.uncertainty and line.uncertainty[order], index > 1 and "dashed" or "dots"
   end
   return plot.lines({ x = gauges.arc[order], series = series, x_label = along, label = label, units = units })
 end
@@ -66,7 +67,7 @@ local function show_h(campaign, gauges, h, flat, wall, out)
   if drive:min() * drive:max() <= 0 then
     biot.warn("gas_temperature lies among the wall's temperatures, so h means little")
   end
-  local series = { { y = h.value, error = h.rss, label = "2D" }, { y = flat / drive, label = "1D" } }
+  local series = { { y = h.value, uncertainty = h.rss, label = "2D" }, { y = flat / drive, label = "1D" } }
   out:save({ name = "h", value = h.value, units = "W/m2/K" })
   out:save({ name = "h_1d", value = flat / drive, units = "W/m2/K" })
   out:save({ name = "h_mean", value = h.value:mean(), units = "W/m2/K", label = "Mean h of the gauges" })
@@ -120,7 +121,7 @@ local function run(campaign, out)
   out:save({ name = "q_1d_mean", value = flat, units = "W/m2" })
   out:save({ name = "q_1d_miss", value = miss:max(), units = "%", label = "Largest error of 1D, of the mean flux" })
   local both =
-    around(gauges, "Flux", "W/m2", { { y = q.value, error = q.rss, label = "2D" }, { y = flat, label = "1D" } })
+    around(gauges, "Flux", "W/m2", { { y = q.value, uncertainty = q.rss, label = "2D" }, { y = flat, label = "1D" } })
   local caption = ("Means from %g to %g s."):format(gauges.time[window][1], gauges.time[window][-1])
   out:figure({ name = "q_mean", figure = both, section = "result", caption = caption })
   out:budget({ name = "q_mean", budget = q })

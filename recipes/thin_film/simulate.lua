@@ -66,8 +66,8 @@ return function(folder, random)
   local mesh = biot.mesh.coated({
     outline = curve,
     thicknesses = { COATING.thickness },
-    size = curve.length / 300,
-    wall_cell = 3e-6,
+    cell_size = curve.length / 300,
+    wall_cell_size = 3e-6,
     growth = 1.15,
   })
   local materials = {

@@ -26,7 +26,7 @@ local SHARES = 1 - BETAS:erfcx()
 -- The indication time of each h, and the relative uncertainty of the h that it would give.
 local function predict(campaign, crystal, gas, h)
   local wall, u, initial = campaign.wall, campaign.uncertainty, campaign.initial_temperature
-  local effusivity = math.sqrt(wall.conductivity * wall.density * wall.specific_heat)
+  local effusivity = biot.duhamel.wall_properties(wall).effusivity
   local share = (crystal - initial) / (gas - initial)
   local beta = array.interpolate({ x = SHARES, y = BETAS, at = array.where(array.gt(gas, initial), share, biot.nan) })
   local time = (beta * effusivity / h) ^ 2
@@ -50,10 +50,7 @@ end
 
 local function run(campaign, out)
   local wall, crystals, gases = campaign.wall, axis(campaign.crystal_temperature), axis(campaign.gas_temperature)
-  local limit = math.min(
-    0.25 * wall.thickness ^ 2 * wall.density * wall.specific_heat / wall.conductivity,
-    campaign.max_time or biot.inf
-  )
+  local limit = math.min(biot.duhamel.wall_properties(wall).time_limit, campaign.max_time or biot.inf)
   local crystal, gas = array.meshgrid(crystals, gases)
   -- The lowest h indicates last; the highest first, and with the greatest uncertainty.
   local slowest, fastest, budget =

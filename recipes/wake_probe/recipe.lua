@@ -35,7 +35,7 @@ local parameters = {
   { "recordings", type = "list", of = { type = "log", by_column = true }, optional = true,
     example = { { file = "yaw1.csv" }, { file = "yaw2.csv" }, { file = "yaw3.csv" } }, help = "or else one for each angle, to average by phase" },
   { "column", type = "column", optional = true, example = "p", help = "of the pressure in those" },
-  { "trigger", fields = biot.signal.trigger_fields, optional = true },
+  { "trigger", fields = biot.signal.trigger_parameters, optional = true },
   { "uncertainty", default = {}, help = "of the inputs, at 95 %", fields = {
     biot.uncertainty.parameters,
     { "pressure", unit = "Pa", range = { 0, 1e5 }, default = 20, help = "of each reading on its own" },
@@ -106,7 +106,7 @@ local function run(campaign, out)
       units = units,
       x_label = phase and "Phase, in periods" or "Sample",
     }
-    line.error, line.style = #x <= 500 and budgets[name].rss or nil, phase and "line" or "dots"
+    line.uncertainty, line.style = #x <= 500 and budgets[name].rss or nil, phase and "line" or "dots"
     out:figure({
       name = name,
       figure = plot.lines(line),

@@ -153,10 +153,7 @@ end
 -- The problem of conduction.edp, on the same triangles.
 function cases.fem()
   local array, side = biot.array, 301
-  local x, y = array.meshgrid(array.linspace(0, 1, side), array.linspace(0, 1, side))
-  local corner = (array.range(side - 1) + (array.range(side - 1):reshape(-1, 1) - 1) * side):reshape(-1, 1)
-  local mesh = { points = array.stack({ x:flatten(), y:flatten() }, 2) }
-  mesh.cells = array.concatenate({ corner + { 0, 1, side + 1 }, corner + { 0, side + 1, side } })
+  local mesh = biot.mesh.grid({ x = array.linspace(0, 1, side), y = array.linspace(0, 1, side) })
   mesh.boundaries = { all = biot.mesh.boundary(mesh) }
   local problem, start =
     { mesh = mesh, materials = { conductivity = 1, density = 1, specific_heat = 1 } }, core.seconds()

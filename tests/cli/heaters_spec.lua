@@ -124,7 +124,7 @@ describe("layer_inspection", function()
       )
     end
     local section =
-      biot.mesh.section({ outline = array({ { 2, 2 }, { 30, 2 }, { 30, 28 }, { 2, 28 } }) / 1000, size = 0.001 })
+      biot.mesh.section({ outline = array({ { 2, 2 }, { 30, 2 }, { 30, 28 }, { 2, 28 } }) / 1000, cell_size = 0.001 })
     biot.io.write(folder .. "/wall.vtk", { mesh = section })
     support.write(folder .. "/markers.csv", "u,v,x [mm],y [mm]\n1,1,0,0\n67,1,33,0\n67,61,33,30\n1,61,0,30\n")
     local function h_with(air)

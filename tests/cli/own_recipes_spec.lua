@@ -66,11 +66,14 @@ describe("a user's own recipe", function()
   it("loads two recipes that each have a module of one name", function()
     local one, other = require("tests.plate")(), require("tests.plate")()
     other.write("model.lua", "return function(flux, excess) return 2 * flux / excess end")
-    local both = one.write("both.lua", ([[local a, b = biot.load_recipe("recipe.lua"), biot.load_recipe(%q)
+    local both = one.write(
+      "both.lua",
+      ([[local a, b = biot.load_recipe("recipe.lua"), biot.load_recipe(%q)
       return biot.recipe({ name = "both", parameters = a.parameters, run = function(campaign, out)
         a.run(campaign, out:part("a"))
         b.run(campaign, out:part("b"))
-      end })]]):format(other.folder))
+      end })]]):format(other.folder)
+    )
     local found = biot.run({ recipe = both, campaign = one.path("campaign.lua") })
     near({ 48.75, 97.5 }, { found:get("a_h_mean"), found:get("b_h_mean") })
   end)
@@ -78,8 +81,14 @@ describe("a user's own recipe", function()
   it("cannot replace a result that it reads", function()
     local plate = require("tests.plate")()
     plate.run("out")
-    plate.write("next.lua", 'return biot.recipe({ name = "next", parameters = { { "from", type = "results" } }, run = function() end })')
-    contains(plate.biot("run", "next.lua", plate.write("c.lua", 'return { from = "out" }'), "-o", "out").err, "which the run reads")
+    plate.write(
+      "next.lua",
+      'return biot.recipe({ name = "next", parameters = { { "from", type = "results" } }, run = function() end })'
+    )
+    contains(
+      plate.biot("run", "next.lua", plate.write("c.lua", 'return { from = "out" }'), "-o", "out").err,
+      "which the run reads"
+    )
     near(48.75, plate.mean("out"))
   end)
 

@@ -220,7 +220,7 @@ describe("ir_transient", function()
   end)
 
   it("refuses bad input", function()
-    rig.refuses("window={ 1, 9 }", "film", "check `start` and `window`")
+    rig.refuses("window={ 1, 9 }", "frames", "check `start` and `window`")
     rig.refuses("kelvin_per_count=nil", "film.tif", "holds no temperatures")
     rig.refuses("pixel_size=nil", "lateral", "pixel_size")
     contains(rig.rerun("--set", "start=0.3", "--set", "window=nil").err, "film.tif", "should be at rest")

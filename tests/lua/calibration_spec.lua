@@ -65,7 +65,7 @@ describe("a lens", function()
       local names, expected = centres:text("image"), array.stack({ centres:column("u"), centres:column("v") }, 2) + 1
       for row = 1, centres.rows, 30 do
         local view =
-          camera.find_target({ image = biot.io.read(folder .. names[row]), rows = 6, cols = 5, spacing = "10 mm" })
+          camera.find_target({ values = biot.io.read(folder .. names[row]), rows = 6, cols = 5, spacing = "10 mm" })
         local misses = select(2, require("biot.core").nearest(view.image, expected:slice({ row, row + 29 }), 1))
         assert.is_true(misses:max() < 0.3 and misses:mean() < 0.15)
         views[#views + 1] = view

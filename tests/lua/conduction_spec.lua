@@ -210,8 +210,8 @@ describe("a mesh", function()
       local curve, coats =
         biot.curve.closed({ points = trial % 2 == 0 and points or points:flip(), count = 150 }),
         { 5e-5, 1e-4 + 4e-4 * shape[4] }
-      local mesh = biot.mesh.coated({ outline = curve, thicknesses = coats, size = 6e-4, wall_cell = 1e-5 })
-      near(1, size_of(mesh) / size_of(biot.mesh.section({ outline = curve, size = 0.002 })), 1e-9)
+      local mesh = biot.mesh.coated({ outline = curve, thicknesses = coats, cell_size = 6e-4, wall_cell_size = 1e-5 })
+      near(1, size_of(mesh) / size_of(biot.mesh.section({ outline = curve, cell_size = 0.002 })), 1e-9)
       assert.equal(#curve.points, #biot.mesh.boundary(mesh))
       local function depths(name)
         return -curve:locate(mesh.points[mesh.cells[mesh.regions[name]]:flatten()]).distance
@@ -233,8 +233,8 @@ describe("a mesh", function()
       biot.mesh.coated({
         outline = { { 0, 0 }, { 0.01, 0 }, { 0.01, 0.002 }, { 0, 0.002 } },
         thicknesses = { "1.1 mm" },
-        size = 5e-4,
-        wall_cell = 1e-5,
+        cell_size = 5e-4,
+        wall_cell_size = 1e-5,
       })
     end, "1.1 mm", "too thick")
   end)

@@ -135,3 +135,11 @@ describe("Duhamel's superposition", function()
     near(1, solved.h / { 120.3, 75.7, 49.5 }, 0.003)
   end)
 end)
+
+describe("a plain wall", function()
+  it("has the effusivity of acrylic, and 920 s before 20 mm of it are no longer thick", function()
+    local wall =
+      biot.duhamel.wall_properties({ conductivity = 0.19, density = 1190, specific_heat = 1470, thickness = "20 mm" })
+    support.near({ 576.5, 920.7 }, { wall.effusivity, wall.time_limit }, 0.05)
+  end)
+end)

@@ -6,7 +6,7 @@ local INNER, OUTER = 0.01, 0.03
 local function pipe(size)
   local angle = array.range(0, 350, 10)
   local outline = biot.curve.closed({ points = array.stack({ angle:cos(), angle:sin() }, 2) * OUTER, spacing = size })
-  return biot.mesh.section({ outline = outline, holes = { { x = 0, y = 0, diameter = 2 * INNER } }, size = size })
+  return biot.mesh.section({ outline = outline, holes = { { x = 0, y = 0, diameter = 2 * INNER } }, cell_size = size })
 end
 
 local function radii(mesh)
@@ -83,7 +83,7 @@ describe("a section", function()
   local square = { { 0, 0 }, { 1, 0 }, { 1, 1 }, { 0, 1 } }
 
   it("is filled exactly", function()
-    local mesh = biot.mesh.section({ outline = square, holes = { array(square) / 2 + 0.25 }, size = 0.1 })
+    local mesh = biot.mesh.section({ outline = square, holes = { array(square) / 2 + 0.25 }, cell_size = 0.1 })
     local mass = fem.assemble({ mesh = mesh, materials = { conductivity = 1, density = 1, specific_heat = 1 } }).mass
     near(0.75, (mass * array.ones(#mesh.points)):sum())
   end)
@@ -94,11 +94,11 @@ describe("a section", function()
     end, "crosses itself")
     local hole = { x = 0.9, y = 0.5, diameter = 0.4 }
     fails(function()
-      biot.mesh.section({ outline = square, holes = { hole }, size = 0.1 })
+      biot.mesh.section({ outline = square, holes = { hole }, cell_size = 0.1 })
     end, "hole 1", "inside")
     hole.x = 0.5
     fails(function()
-      biot.mesh.section({ outline = square, holes = { hole, hole }, size = 0.1 })
+      biot.mesh.section({ outline = square, holes = { hole, hole }, cell_size = 0.1 })
     end, "overlap")
   end)
 
@@ -106,5 +106,19 @@ describe("a section", function()
     local place = biot.curve.closed({ points = square }):locate({ { 1.2, 0.5 }, { 0.25, 0.9 } })
     near({ 1.5, 2.75 }, place.arc)
     near({ 0.2, -0.1 }, place.distance)
+  end)
+end)
+
+describe("a mesh of rows and columns", function()
+  it("conducts between its named sides as a slab does", function()
+    local mesh = biot.mesh.grid({ x = { 0, 0.1, 0.4 }, y = { 0, 1, 1.5, 2 } })
+    for axis, sides in ipairs({ { "first_col", "last_col", 0.4 }, { "first_row", "last_row", 2 } }) do
+      local boundaries = { [sides[1]] = { temperature = 300 }, [sides[2]] = { temperature = 400 } }
+      local found = biot.fem.steady({ mesh = mesh, materials = { conductivity = 2 }, boundaries = boundaries })
+      support.near(300 + 100 * mesh.points:slice(":", axis) / sides[3], found.temperature, 1e-9)
+    end
+    support.fails(function()
+      biot.mesh.grid({ x = { 0, 1 }, y = 0 })
+    end, "two or more rows")
   end)
 end)

@@ -19,10 +19,10 @@ end
 describe("images", function()
   it("are deblurred and compared as scikit-image 0.19 does", function()
     local kernel = { { 1, 2, 0, 0, 1 }, { 0, 3, 5, 1, 0 }, { 2, 0, 1, 1, 4 } }
-    local found = image.richardson_lucy({ values = WAVY, kernel = kernel, iterations = 20, border = "zero" }).image
+    local found = image.richardson_lucy({ values = WAVY, kernel = kernel, iterations = 20, border = "zero" }).values
     near({ 0.049708416615, 0.109033442410, 0.000135769626 }, { found[1][1], found[15][20], found[30][8] }, 1e-9)
-    near(0.92374172103, image.ssim({ first = WAVY, second = ROUGHER, range = 2, window = "uniform" }).mean, 1e-9)
-    near(0.89741160866, image.ssim({ first = WAVY, second = ROUGHER, range = 2 }).mean, 1e-9)
+    near(0.92374172103, image.ssim({ reference = WAVY, values = ROUGHER, range = 2, window = "uniform" }).mean, 1e-9)
+    near(0.89741160866, image.ssim({ reference = WAVY, values = ROUGHER, range = 2 }).mean, 1e-9)
   end)
 
   it("are filtered as SciPy does", function()
@@ -92,7 +92,7 @@ describe("images", function()
     local blurred = image.convolve(truth, kernel):set(10, 10, biot.nan)
     local function miss(options)
       options.values, options.kernel = blurred, options.kernel or kernel
-      local found = image.richardson_lucy(options).image
+      local found = image.richardson_lucy(options).values
       assert.same({ 80 * 96 - 1, true }, { found:isfinite():sum(), found:min() >= 0 })
       return rms(found - truth)
     end
@@ -113,7 +113,7 @@ describe("images", function()
         iterations = 5,
         accelerate = true,
         blind = true,
-      }).image,
+      }).values,
       1e-3
     )
   end)
@@ -156,5 +156,22 @@ describe("roughness", function()
       0.006
     )
     near(3.405, biot.correlations.sand_grain({ shape = 28.12, height = 1, correlation = "laveau" }), 1e-3)
+  end)
+end)
+
+describe("colours", function()
+  it("have the hue, saturation and value that Python's colorsys gives", function()
+    local found = image.to_hsv({ { 51, 102, 102 }, { 255, 0, 51 }, { 40, 10, 200 }, { 9, 9, 9 }, { 0, 0, 0 } })
+    near({ 180, 348, 249.473684, biot.nan, biot.nan }, found.hue, 1e-6)
+    near({ 0.5, 1, 0.95, 0, 0 }, found.saturation)
+    near({ 102, 255, 200, 9, 0 }, found.value)
+    fails(function()
+      image.to_hsv(array.ones({ 4, 4 }))
+    end, "red, green and blue", "4 x 4")
+  end)
+
+  it("come back from them", function()
+    local picture = biot.random(3):uniform({ 6, 7, 3 })
+    near(picture, image.from_hsv(image.to_hsv(picture)))
   end)
 end)

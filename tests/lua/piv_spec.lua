@@ -186,7 +186,7 @@ describe("a calibration for PIV", function()
       local camera = biot.camera.polynomial({ world = world, image = image })
       local axes = (camera:project({ { 0, 0, 0 }, { 0.015, 0, 0 }, { 0, 0.015, 0 } }) / 10):round() * 10
       local found = biot.camera.find_lattice({
-        image = biot.io.read(data .. name .. "_calib_z4.png"),
+        values = biot.io.read(data .. name .. "_calib_z4.png"),
         spacing = "15 mm",
         axes = axes,
       })

@@ -48,7 +48,7 @@ describe("a figure", function()
     for _, figure in ipairs({
       plot.mesh({ mesh = mesh, values = { 1, 2, 3 }, contours = 4, edges = true }),
       plot.contours({ values = x:reshape(-1, 1) * x }),
-      plot.lines({ x = x, y = x ^ 2, error = 0.1, title = "<b> & \255" }),
+      plot.lines({ x = x, y = x ^ 2, uncertainty = 0.1, title = "<b> & \255" }),
       plot.histogram({ values = x }),
     }) do
       for extension, start in pairs({ png = "\137PNG", svg = "<?xml", pdf = "%PDF" }) do

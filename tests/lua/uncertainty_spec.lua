@@ -28,7 +28,7 @@ describe("an uncertainty", function()
     )
     near(
       { 0.6, math.sqrt(0.25 ^ 2 + 0.35 ^ 2), 0.35 ^ 2 / 0.185 },
-      { budgets.t_ad.worst, budgets.t_ad.rss, budgets.t_ad.inputs[3].share },
+      { budgets.t_ad.worst_case, budgets.t_ad.rss, budgets.t_ad.inputs[3].share },
       1e-9
     )
   end)

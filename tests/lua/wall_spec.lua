@@ -145,7 +145,7 @@ describe("the flux into a wall", function()
     local pattern, wave =
       (x * 180 * 3 / 30):cos() * (y * 180 / 20):cos(), math.pi * math.sqrt((3 / 6) ^ 2 + (1 / 2) ^ 2)
     local film = (time:reshape(-1, 1, 1) * pattern):set(":", 7, 9, biot.nan)
-    local flux = wall.flux({ time = time, temperature = film, layers = { UNIT }, spacing = { 0.1, 0.2 } })[-1]
+    local flux = wall.flux({ time = time, temperature = film, layers = { UNIT }, pixel_size = { 0.1, 0.2 } })[-1]
     local exact = (wave + 0.5 / wave) * (1 - array.erfc(wave)) + math.exp(-wave ^ 2) / math.sqrt(math.pi)
     assert.equal(599, flux:count())
     near(0, (flux - exact * pattern):abs():median(), 2e-4)

@@ -106,12 +106,12 @@ function array.concatenate(parts, axis)
   local shape, dtype, units, total = parts[1].shape, parts[1].dtype, parts[1].units, 0
   for index, part in ipairs(parts) do
     shape[axis] = part.shape[axis] or 0
-    if table.concat(shape, " x ") ~= table.concat(part.shape, " x ") then
+    if table.concat(shape, " x ") ~= text.shape(part) then
       errors.fail(
         "array %d has shape %s, which does not fit the first's %s",
         index,
-        table.concat(part.shape, " x "),
-        table.concat(parts[1].shape, " x ")
+        text.shape(part),
+        text.shape(parts[1])
       )
     end
     dtype, units, total =

@@ -97,7 +97,7 @@ local function friction_ratio(self, ends, tap_uncertainty)
       places:max()
     )
   end
-  local scatter = #places > 2 and found.error * require("biot.uncertainty").coverage_factor(#places - 2) or 0
+  local scatter = #places > 2 and found.friction_error * require("biot.uncertainty").coverage_factor(#places - 2) or 0
   return found.friction / correlations.duct_friction(flow / self.per_reynolds),
     math.max(scatter, tap_uncertainty * found.per_pascal) / found.friction
 end

@@ -68,7 +68,7 @@ local function shared_option(reading, name)
   for depth = #reading.enclosing, 1, -1 do
     local found = reading.enclosing[depth].given[name]
     for _, field in ipairs(reading.enclosing[depth].fields) do
-      if field[1] == name and field.type ~= "sequence" then
+      if field[1] == name then
         return found
       end
     end
@@ -81,7 +81,7 @@ function inputs.sequence(value, field, reading, key)
     local file, options = split(text.is_list(value) and { file = value } or value)
     for _, shared in
       ipairs(field.shares and {
-        shared_option(reading, "frames") or {},
+        shared_option(reading, "frame_options") or {},
         { kelvin_per_count = shared_option(reading, "kelvin_per_count") },
       } or {})
     do

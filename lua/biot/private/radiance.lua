@@ -1,7 +1,7 @@
 -- What lies between a surface and a camera's signal.
 local errors = require("biot.private.errors")
 
-local radiance = {}
+local radiance = { STEFAN_BOLTZMANN = 5.670374419e-8 }
 
 local AMBIENT = { 150, 2000 }
 

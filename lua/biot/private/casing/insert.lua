@@ -17,15 +17,9 @@ local function cut(given)
   for index, layer in ipairs(given.layers) do
     depths[index + 1] = depths[index][-1] + layer.thickness * (array.range(ROWS) / ROWS) ^ 2
   end
-  local x, y = array.meshgrid(array.concatenate(xs), -array.concatenate(depths))
-  local across, top = x.shape[2], array.range(x.shape[2] - 1):reshape(-1, 1) + { 0, 1 }
-  local corner = (array.range(across - 1) + (array.range(#x - 1):reshape(-1, 1) - 1) * across):reshape(-1, 1)
-  local mesh = {
-    points = array.stack({ x:flatten(), y:flatten() }, 2),
-    boundaries = { top = top, back = top + x.size - across },
-    regions = {},
-  }
-  mesh.cells = array.concatenate({ corner + { 0, 1, across + 1 }, corner + { 0, across + 1, across } })
+  local x = array.concatenate(xs)
+  local mesh = require("biot.mesh").grid({ x = x, y = -array.concatenate(depths) })
+  mesh.boundaries, mesh.regions = { top = mesh.boundaries.first_row, back = mesh.boundaries.last_row }, {}
   local centres, materials = mesh.points[mesh.cells]:mean(2), {}
   local function within(axis, low, high)
     return centres:slice(":", axis):gt(low):logical_and(centres:slice(":", axis):lt(high))
@@ -39,7 +33,7 @@ local function cut(given)
   mesh.regions.heater = within(1, given.heater[1], given.heater[2]):logical_and(within(2, -depths[2][-1], 0)):find()
   mesh.regions.side = inside:logical_not():find()
   materials.side = given.side_width > 0 and { conductivity = given.side_conductivity } or nil
-  return mesh, materials, x[1]
+  return mesh, materials, x
 end
 
 ---@param given table the checked options of biot.casing.convected_share

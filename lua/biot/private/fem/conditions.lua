@@ -33,7 +33,7 @@ local CONDITION = {
   flux = { unit = "W/m2" },
   emissivity = { unit = "1", range = { 0, 1 } },
 }
-local STEFAN_BOLTZMANN = 5.670374419e-8
+local STEFAN_BOLTZMANN = require("biot.private.radiance").STEFAN_BOLTZMANN
 
 local function checked(value, count, declaration)
   value = kinds.array(value, declaration):flatten()

@@ -81,7 +81,7 @@ function deblur.richardson_lucy(given)
       given.each(known:where(take(estimate), 0 / 0), iteration)
     end
   end
-  return { image = known:where(take(estimate), 0 / 0), kernel = kernel }
+  return { values = known:where(take(estimate), 0 / 0), kernel = kernel }
 end
 
 ---The standard deviation of an image's white noise, from second differences both ways.

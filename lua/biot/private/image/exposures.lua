@@ -4,6 +4,7 @@ local errors = require("biot.private.errors")
 local image = require("biot.image")
 local regress = require("biot.regress")
 local sequence = require("biot.private.io.sequence")
+local text = require("biot.private.text")
 local warnings = require("biot.private.warnings")
 
 local exposures = {}
@@ -128,7 +129,7 @@ local function deblurred(values, kernel, iterations, each)
       accelerate = true,
       blind = true,
       each = each and seen,
-    }).image
+    }).values
 end
 
 local function paper(long, short, given, found)
@@ -138,7 +139,7 @@ local function paper(long, short, given, found)
     local random, best = require("biot.random")(1), -math.huge
     local smeared = image.convolve(still, kernel) + found.noises[1] * random:normal(still.shape)
     deblurred(smeared, kernel, MOST_ITERATIONS, function(estimate, iteration)
-      local similarity = image.ssim({ first = still, second = estimate }).mean
+      local similarity = image.ssim({ reference = still, values = estimate }).mean
       found.iterations, best = similarity > best and iteration or found.iterations, math.max(similarity, best)
     end)
   end
@@ -157,14 +158,8 @@ end
 function exposures.restore(given)
   local long, short, still = given.long.frames, given.short.frames, given.still or given.long.frames
   for _, other in ipairs({ short, still }) do
-    if table.concat(other.shape, " x ") ~= table.concat(long.shape, " x ") or #long.shape ~= 2 then
-      errors.fail(
-        "%s has frames of %s, but %s of %s",
-        other.path,
-        table.concat(other.shape, " x "),
-        long.path,
-        table.concat(long.shape, " x ")
-      )
+    if text.shape(other) ~= text.shape(long) or #long.shape ~= 2 then
+      errors.fail("%s has frames of %s, but %s of %s", other.path, text.shape(other), long.path, text.shape(long))
     end
   end
   if (long.units == "K") == (given.blackbody ~= nil) then

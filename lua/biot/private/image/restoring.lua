@@ -124,11 +124,11 @@ end
 ---@field accelerate? boolean by Biggs and Andrews's extrapolation
 ---@field blind? boolean improve the kernel too, where it is not 0
 ---@field border? "free"|"zero" what lies beyond the picture is unknown (default), or dark
----@field each? fun(image: biot.Array, iteration: integer) sees every estimate
+---@field each? fun(values: biot.Array, iteration: integer) sees every estimate
 
 ---Richardson and Lucy's deconvolution, from a uniform start.
 ---@param options biot.RichardsonLucyOptions
----@return { image: biot.Array, kernel: biot.Array }
+---@return { values: biot.Array, kernel: biot.Array }
 function image.richardson_lucy(options)
   return schema.call("biot.image.richardson_lucy", options, {
     VALUES,
@@ -168,9 +168,9 @@ function image.deconvolve(options)
 end
 
 ---@class biot.SsimOptions
----@field first biot.ArrayLike
----@field second biot.ArrayLike
----@field range? number of the values that could occur; default: that of the first
+---@field reference biot.ArrayLike
+---@field values biot.ArrayLike
+---@field range? number of the values that could occur; default: that of the reference
 ---@field window? "gaussian"|"uniform" Wang's, of 1.5 px (default); or 7 x 7 with the sample's variance, as scikit-image has it by default
 
 ---The structural similarity of two images: 1 where they are the same.
@@ -178,15 +178,15 @@ end
 ---@return { mean: number, map: biot.Array } # NaN where the window leaves the data
 function image.ssim(options)
   local fields = {
-    { "first", type = "array" },
-    { "second", type = "array" },
+    { "reference", type = "array" },
+    { "values", type = "array" },
     { "range", positive = true, optional = true },
     { "window", choices = { "gaussian", "uniform" }, default = "gaussian" },
   }
   return schema.call("biot.image.ssim", options, fields, function(given)
-    spectral.check_pair(given.first, given.second)
-    local x, y, range =
-      given.first:astype("f64"), given.second:astype("f64"), given.range or given.first:max() - given.first:min()
+    spectral.check_pair(given.reference, given.values)
+    local x, y = given.reference:astype("f64"), given.values:astype("f64")
+    local range = given.range or x:max() - x:min()
     local taps = given.window == "uniform" and array.ones(7) or (-array.range(-5, 5) ^ 2 / 4.5):exp()
     local unbiased, inset = given.window == "uniform" and 49 / 48 or 1, (#taps + 1) / 2
     local function mean(values)

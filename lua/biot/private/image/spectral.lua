@@ -2,6 +2,7 @@
 local array = require("biot.array")
 local core = require("biot.core")
 local errors = require("biot.private.errors")
+local text = require("biot.private.text")
 
 local spectral = {}
 
@@ -19,12 +20,8 @@ end
 ---@param first biot.Array
 ---@param second biot.Array
 function spectral.check_pair(first, second)
-  if table.concat(spectral.check_image(first).shape, " x ") ~= table.concat(second.shape, " x ") then
-    errors.fail(
-      "one image is %s, but the other %s",
-      table.concat(first.shape, " x "),
-      table.concat(second.shape, " x ")
-    )
+  if table.concat(spectral.check_image(first).shape, " x ") ~= text.shape(second) then
+    errors.fail("one image is %s, but the other %s", text.shape(first), text.shape(second))
   end
 end
 

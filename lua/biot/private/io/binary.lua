@@ -79,7 +79,7 @@ function binary.frames(path, size, layout)
   if room < 1 then
     errors.fail(
       "it holds no whole frame of %s pixels: the file is cut short, or that size is wrong",
-      table.concat(layout.shape, " x ")
+      text.shape(layout)
     )
   end
   local source =

@@ -251,7 +251,7 @@ local function write_matrix(path, entry, separator)
   if #entry.shape > 2 then
     errors.fail(
       "text holds one matrix, not shape %s; put a * in the name for a file per frame, or write .h5",
-      table.concat(entry.shape, " x ")
+      text.shape(entry)
     )
   end
   core.write(path, entry.units and "# Units = " .. entry.units:gsub("%c", " ") .. "\n" or "")

@@ -47,7 +47,7 @@ local function check_size(values, rows, cols)
       "its header claims %s x %s pixels, but it holds %s; is it cut short?",
       text.number(rows, 15),
       text.number(cols, 15),
-      table.concat(values.shape, " x ")
+      text.shape(values)
     )
   end
 end

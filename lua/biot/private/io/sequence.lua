@@ -69,12 +69,8 @@ local function read_frame(self, index)
   local units = frame.units
   local unit = units and dimensions.find(units)
   frame = unit and dimensions.to_si(frame, unit) or frame
-  if self.shape and table.concat(frame.shape, " x ") ~= table.concat(self.shape, " x ") then
-    errors.fail(
-      "it is %s, but the first frame is %s",
-      table.concat(frame.shape, " x "),
-      table.concat(self.shape, " x ")
-    )
+  if self.shape and text.shape(frame) ~= text.shape(self) then
+    errors.fail("it is %s, but the first frame is %s", text.shape(frame), text.shape(self))
   elseif self.shape and frame.units ~= self.units then
     errors.fail("it is in %s, but the first frame is in %s", frame.units or "no unit", self.units or "no unit")
   end
@@ -166,7 +162,7 @@ function Sequence:__tostring()
   return ("sequence %s: %s of %s, %s%s%s"):format(
     self.path,
     text.count(self.count, "frame"),
-    table.concat(self.shape, " x "),
+    text.shape(self),
     self.dtype,
     self.units and " [" .. self.units .. "]" or "",
     rate

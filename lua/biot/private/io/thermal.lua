@@ -165,8 +165,8 @@ function thermal.mask(frames, given)
   local source = sequence.sources[frames]
   local mask = given == true and require("biot.radiometry").bad_pixels(frames)
     or array.ne(type(given) == "string" and require("biot.io").read(given) or given, 0)
-  if type(mask) == "number" or table.concat(mask.shape, " x ") ~= table.concat(frames.shape, " x ") then
-    errors.fail("bad_pixels must be true, or a mask of %s", table.concat(frames.shape, " x "))
+  if type(mask) == "number" or text.shape(mask) ~= text.shape(frames) then
+    errors.fail("bad_pixels must be true, or a mask of %s", text.shape(frames))
   end
   frames.properties.bad_pixels = mask:sum()
   return changed(source, nil, function(frame)

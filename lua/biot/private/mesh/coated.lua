@@ -170,7 +170,7 @@ local function add_core_rows(mesh, depths)
 end
 
 ---@param outline biot.Array
----@param given { thicknesses: number[], size: number, wall_cell: number, growth: number }
+---@param given { thicknesses: number[], cell_size: number, wall_cell_size: number, growth: number }
 ---@return biot.Mesh
 return function(outline, given)
   local mesh = {
@@ -178,19 +178,20 @@ return function(outline, given)
     rows = {},
     hand = hand_of(outline),
   }
-  local depths, layer_ends, size = { 0 }, {}, math.min(given.wall_cell, given.size)
+  local depths, layer_ends, size = { 0 }, {}, math.min(given.wall_cell_size, given.cell_size)
   for index, thickness in ipairs(given.thicknesses) do
-    local front, ends, following = depths[#depths], grade(thickness, size, given.growth, given.size)
+    local front, ends, following = depths[#depths], grade(thickness, size, given.growth, given.cell_size)
     for _, depth in ipairs(ends) do
       depths[#depths + 1] = front + depth
     end
     layer_ends[index], size = #depths - 1, following
   end
-  add_coating(mesh, outline, { text.unpack(depths, 2) }, given.size)
-  local core_depths = grade(math.max(given.size - size, size) / (given.growth - 1), size, given.growth, given.size)
+  add_coating(mesh, outline, { text.unpack(depths, 2) }, given.cell_size)
+  local core_depths =
+    grade(math.max(given.cell_size - size, size) / (given.growth - 1), size, given.growth, given.cell_size)
   add_core_rows(mesh, core_depths)
   local last = mesh.loops[#mesh.loops]
-  local inner_points, inner_cells = core.mesh_outline(last.points, { #last.points }, 4 * given.size)
+  local inner_points, inner_cells = core.mesh_outline(last.points, { #last.points }, 4 * given.cell_size)
   local skipped = inner_cells:gt(#last.points) * (last.between and #last.between or 0)
   mesh.rows[#mesh.rows + 1] = (inner_cells + skipped + last.first - 1):astype("i32")
   mesh.loops[#mesh.loops + 1] = { points = inner_points:slice({ #last.points + 1, #inner_points }) }

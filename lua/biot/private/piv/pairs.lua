@@ -52,7 +52,7 @@ local function from_two(a, b)
   check_numbers(a, b, a.files[1] and b.files[1] and numbered.same_series(a.files[1], b.files[1]))
   if a.count ~= b.count then
     errors.fail("unpaired frames: %s has %d, but %s has %d", a.path, a.count, b.path, b.count)
-  elseif table.concat(a.shape, " ") ~= table.concat(b.shape, " ") then
+  elseif text.shape(a) ~= text.shape(b) then
     errors.fail("%s and %s are of different sizes", a.path, b.path)
   elseif a.files[1] and a.files[1] == b.files[1] and core.map("eq", a:frame(1), b:frame(1)):all() then
     errors.fail("`a` and `b` are the same pictures, %s; for one recording of both pulses, give `frames`", a.path)

@@ -121,12 +121,7 @@ function sheet.measure(self, pictures, backgrounds)
     local pair, still = pictures[index], backgrounds[index] or {}
     for _, picture in ipairs(pair) do
       if picture.shape[1] ~= view.shape[1] or picture.shape[2] ~= view.shape[2] then
-        errors.fail(
-          "%s: a picture is %s, not %d x %d",
-          view.name,
-          table.concat(picture.shape, " x "),
-          text.unpack(view.shape)
-        )
+        errors.fail("%s: a picture is %s, not %d x %d", view.name, text.shape(picture), text.unpack(view.shape))
       end
     end
     local du, dv, _, _, codes = errors.about(

@@ -39,7 +39,7 @@ local function add(self, values)
       return array.zeros(known.shape)
     end)
   for _, each in ipairs(values) do
-    if #values ~= #self.means or table.concat(each.shape, " ") ~= table.concat(self.samples.shape, " ") then
+    if #values ~= #self.means or text.shape(each) ~= text.shape(self.samples) then
       errors.fail("every field needs the same components, all of one shape")
     end
     known = known:logical_and(each:isfinite())

@@ -37,7 +37,7 @@ local function markers_in(target)
     local found = errors.about(
       target.images.files[index] or target.images.path,
       camera.find_lattice,
-      { image = target.images:frame(index), spacing = target.spacing, axes = axes }
+      { values = target.images:frame(index), spacing = target.spacing, axes = axes }
     )
     axes, rows[index] =
       found.axes, array.concatenate({ found.image, found.world, array.full({ #found.image, 1 }, z) }, 2)

@@ -27,12 +27,12 @@ end
 
 ---The polygons of a band, one for each run of points with data.
 local function band(series)
-  local known = (series.x * series.y * series.error):isfinite()
+  local known = (series.x * series.y * series.uncertainty):isfinite()
   local changes = array.concatenate({ { 0 }, known, { 0 } }):diff():find()
   local parts = { array.zeros({ 0, 2 }) }
   for run = 1, #changes, 2 do
     local rows = { changes[run], changes[run + 1] - 1 }
-    local x, y, half = series.x:slice(rows), series.y:slice(rows), series.error:slice(rows)
+    local x, y, half = series.x:slice(rows), series.y:slice(rows), series.uncertainty:slice(rows)
     parts[#parts + 1] = array.concatenate({
       thin(array.stack({ x, y + half }, 2)),
       thin(array.stack({ x, y - half }, 2)):flip(),
@@ -45,11 +45,7 @@ end
 local function prepare(series, given, units)
   local x = series.x or given.x or array.range(series.y.size)
   if series.y.rank ~= 1 or x.size ~= #series.y then
-    errors.fail(
-      "each y must be a vector as long as its x, not %s against %d",
-      table.concat(series.y.shape, " x "),
-      x.size
-    )
+    errors.fail("each y must be a vector as long as its x, not %s against %d", text.shape(series.y), x.size)
   end
   units.x, units.y = units.x or common.axis_units(x, given.x_units), units.y or series.y.units
   units.bare, units.converted =
@@ -67,25 +63,25 @@ local function prepare(series, given, units)
     label = series.label,
     style = series.style,
   }
-  if series.error then
+  if series.uncertainty then
     local upper = series.y
-      + (series.error.units and series.y.units and series.error:to(series.y.units) or series.error):abs()
+      + (series.uncertainty.units and series.y.units and series.uncertainty:to(series.y.units) or series.uncertainty):abs()
     upper.units = series.y.units
-    shown.error = common.shown(upper, units.y) - shown.y
+    shown.uncertainty = common.shown(upper, units.y) - shown.y
   end
   return shown
 end
 
 local function draw_series(axes, series, colour)
   local points = array.stack({ series.x, series.y }, 2)
-  if series.error and series.style == "dots" then
-    local ends = array.stack({ series.x, series.y - series.error, series.x, series.y + series.error }, 2)
+  if series.uncertainty and series.style == "dots" then
+    local ends = array.stack({ series.x, series.y - series.uncertainty, series.x, series.y + series.uncertainty }, 2)
     axes:add(
       "segments",
       axes:place(ends[ends:isfinite():all(2)]:reshape(-1, 2)),
       { colour = colours.ink(colour), size = 0.6 }
     )
-  elseif series.error then
+  elseif series.uncertainty then
     axes:add("area", axes:place(band(series)), { colour = colours.ink(colour, 0.22) })
   end
   local style = {
@@ -108,7 +104,8 @@ function charts.lines(given)
     series = prepare(series, given, units)
     series.colour = colours.series[(index - 1) % #colours.series + 1]
     xs[index], ys[index] =
-      series.x, array.concatenate({ series.y, series.y + (series.error or 0), series.y - (series.error or 0) })
+      series.x,
+      array.concatenate({ series.y, series.y + (series.uncertainty or 0), series.y - (series.uncertainty or 0) })
     legend[#legend + 1] = series.label
       and {
         label = series.label,

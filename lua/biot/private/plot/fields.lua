@@ -141,7 +141,11 @@ function fields.map(given)
   local values = common.shown(given.values, given.units)
   local is_photograph = values.rank == 3 and values.shape[3] == 3
   if values.rank ~= 2 and not is_photograph or values.size == 0 then
-    errors.fail("a map's values must be rows x cols, not %s%s", text.shape(values), values.rank > 2 and "; pick one frame of a stack" or "")
+    errors.fail(
+      "a map's values must be rows x cols, not %s%s",
+      text.shape(values),
+      values.rank > 2 and "; pick one frame of a stack" or ""
+    )
   end
   local x, y = given.x or array.range(values.shape[2]), given.y or array.range(values.shape[1])
   local x_units = given.x

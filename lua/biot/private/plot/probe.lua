@@ -4,6 +4,7 @@ local core = require("biot.core")
 local errors = require("biot.private.errors")
 local json = require("biot.private.json")
 local scale = require("biot.private.plot.scale")
+local text = require("biot.private.text")
 
 -- These bound a page's size; a larger map is sampled at every second or third point.
 local MOST_SAMPLES, MOST_MINOR_SAMPLES = 120000, 15000
@@ -50,8 +51,8 @@ end
 function Probe:set_uncertainty(values)
   local given = self.given
   local ok, whole = errors.try(core.map, "mul", values, array.full(given.shape, given.factor))
-  if not ok or table.concat(whole.shape, " ") ~= table.concat(given.shape, " ") then
-    errors.fail("uncertainty: it must be one number, or of the values' shape, %s", table.concat(given.shape, " x "))
+  if not ok or text.shape(whole) ~= text.shape(given) then
+    errors.fail("uncertainty: it must be one number, or of the values' shape, %s", text.shape(given))
   end
   self.uncertainty = samples(self, given.spread(whole))
 end

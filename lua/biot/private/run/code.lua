@@ -40,7 +40,11 @@ end
 local function require_installed(module, beside)
   local ok, found = pcall(require, module)
   if not ok and tostring(found):find("module '" .. module .. "' not found", 1, true) then
-    errors.fail("%s", module == "ffi" and "the FFI needs LuaJIT; start biot with --jit" or ("there is no module '%s': no %s, and none is installed"):format(module, beside))
+    errors.fail(
+      "%s",
+      module == "ffi" and "the FFI needs LuaJIT; start biot with --jit"
+        or ("there is no module '%s': no %s, and none is installed"):format(module, beside)
+    )
   end
   return ok and found or error(found, 0)
 end

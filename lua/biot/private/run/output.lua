@@ -59,12 +59,7 @@ end
 ---Lets the map of a result show this uncertainty under the pointer.
 local function link_uncertainty(self, name, values)
   local result = self.results[name]
-  if
-    result
-    and result.show_uncertainty
-    and values
-    and table.concat(values.shape, " ") == table.concat(result.value.shape, " ")
-  then
+  if result and result.show_uncertainty and values and text.shape(values) == text.shape(result.value) then
     result.show_uncertainty(values)
   end
 end
@@ -307,7 +302,7 @@ local function tabulate_budget(self, result, budget)
     return row(input.name:gsub("_", " ") .. (input.kind == "random" and " (random)" or ""), input.effect, input.share)
   end)
   local together = row("together", budget.rss)
-  rows[#rows + 1], rows[#rows + 2] = together, row("worst case", budget.worst)
+  rows[#rows + 1], rows[#rows + 2] = together, row("worst case", budget.worst_case)
   local unit = require("biot.private.plot.scale").pretty_unit(result.units)
   self:table({
     section = "uncertainty",
@@ -353,19 +348,21 @@ end
 
 ---Stores a saved result's uncertainty as NAME_uncertainty (root-sum-square), NAME_worst_case and, for each
 ---input, NAME_share_INPUT. The report gets their medians and, for a map, their maps.
----@param options { name: string, budget: biot.Budget, on: biot.Grid|biot.Mesh?, as: string?, shares: boolean? } `as` renames NAME_uncertainty; shares = false leaves out their maps
+---@param options { name: string, budget: biot.Budget, on: biot.Grid|biot.Mesh?, also_as: string?, shares: boolean? } `also_as` is a second name for NAME_uncertainty; shares = false leaves out their maps
 function Output:budget(options)
   local given = schema.arguments("budget", options, {
     { "name", type = "text" },
     { "budget", type = "any" },
-    { "as", type = "text", optional = true },
+    { "also_as", type = "text", optional = true },
     { "shares", type = "boolean", default = true },
     { "on", type = "any", optional = true },
   })
   local name, budget = given.name, given.budget
   local result = self.results[name] or errors.fail("save the result '%s' before its budget", name)
-  self:save({ name = given.as or name .. "_uncertainty", value = budget.rss, units = result.units })
-  self:save({ name = name .. "_worst_case", value = budget.worst, units = result.units })
+  for _, each in ipairs({ name .. "_uncertainty", given.also_as }) do
+    self:save({ name = each, value = budget.rss, units = result.units })
+  end
+  self:save({ name = name .. "_worst_case", value = budget.worst_case, units = result.units })
   for _, input in ipairs(budget.inputs) do
     self:save({ name = name .. "_share_" .. input.name, value = core.copy(input.share, "f32"), units = "1" })
   end

@@ -128,7 +128,9 @@ local function place_campaign(manifest, draft, campaign)
   }
   -- A path that the recipe itself names starts at the current folder.
   for _, input in ipairs(manifest.inputs) do
-    manifest.inputs_folder.to_current = manifest.inputs_folder.to_current or input.key == "" and paths.relative(core.real_path(".") .. "/", base) .. "." or nil
+    manifest.inputs_folder.to_current = manifest.inputs_folder.to_current
+      or input.key == "" and paths.relative(core.real_path(".") .. "/", base) .. "."
+      or nil
   end
 end
 

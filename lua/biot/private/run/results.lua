@@ -41,7 +41,9 @@ function results.manifest(folder)
     errors.fail(
       "%s: %s",
       folder,
-      core.stat(paths.join(folder, "batch.json")) and "this is a batch; its results are the folders in runs/" or core.stat(folder) and "this is no result folder: it has no manifest.json" or "no such folder"
+      core.stat(paths.join(folder, "batch.json")) and "this is a batch; its results are the folders in runs/"
+        or core.stat(folder) and "this is no result folder: it has no manifest.json"
+        or "no such folder"
     )
   end
   local manifest = results.read_json(path)

@@ -71,7 +71,11 @@ end
 local function keep_inputs(run)
   local lost = inputs_within(run.ledger, run.output)[1]
   if lost then
-    errors.fail("%s: this folder holds %s, which the run reads, so it will not be replaced; choose another -o", run.output, lost)
+    errors.fail(
+      "%s: this folder holds %s, which the run reads, so it will not be replaced; choose another -o",
+      run.output,
+      lost
+    )
   end
 end
 

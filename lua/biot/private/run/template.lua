@@ -21,7 +21,10 @@ local function constraint(field)
   return field.range and text.number(field.range[1]) .. " to " .. text.quantity(field.range[2], unit) or unit
 end
 
-local function explain(field)
+---A key's help, with its limits and default.
+---@param field biot.Parameter
+---@return string
+function template.explain(field)
   local notes = { constraint(field) }
   notes[#notes + 1] = field.default ~= nil and not field.fields and "default " .. text.literal(field.default)
     or not is_required(field) and "optional"
@@ -42,7 +45,7 @@ local function write_fields(fields, indent, muted, lines)
       local off = muted or not is_required(field) and not field.suggested
       local start, children = indent .. (off and "-- " or ""), schema.fields_of(field)
       lines[#lines + 1] = indent == "  " and #lines > 0 and "" or nil
-      lines[#lines + 1] = explain(field) ~= "" and text.wrap(explain(field), indent .. "-- ") or nil
+      lines[#lines + 1] = template.explain(field) ~= "" and text.wrap(template.explain(field), indent .. "-- ") or nil
       local items = not (field.example or field.inherits) and field.of and field.of.fields
       lines[#lines + 1] = start .. field[1] .. " = " .. (items and "{ {" or children and "{" or example(field) .. ",")
       if children or items then
@@ -87,7 +90,7 @@ end
 function template.help(recipe)
   local lines = { recipe.name .. ": " .. recipe.summary, "", "Campaign keys:" }
   template.walk(recipe.parameters, function(field, key)
-    lines[#lines + 1] = not field.rare and "  " .. key .. "\n" .. text.wrap(explain(field), "      ") or nil
+    lines[#lines + 1] = not field.rare and "  " .. key .. "\n" .. text.wrap(template.explain(field), "      ") or nil
   end)
   return table.concat(lines, "\n")
 end

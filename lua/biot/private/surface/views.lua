@@ -29,12 +29,7 @@ local function as_stack(self, images)
     or images.shape[images.rank - 1] ~= self.shape[1]
     or images.shape[images.rank] ~= self.shape[2]
   then
-    errors.fail(
-      "the view is of %d x %d pixels, but the image is %s",
-      self.shape[1],
-      self.shape[2],
-      table.concat(images.shape, " x ")
-    )
+    errors.fail("the view is of %d x %d pixels, but the image is %s", self.shape[1], self.shape[2], text.shape(images))
   end
   return images:reshape(-1, self.shape[1], self.shape[2]), images.rank == 2
 end
@@ -125,7 +120,7 @@ function views.new(surface, scene, given)
   flags.reasons = { text.unpack(REASONS, 1, MASKED) }
   if given.mask then
     if table.concat(given.mask.shape, " ") ~= shape[1] .. " " .. shape[2] then
-      errors.fail("the mask is %s, but the picture %d x %d", table.concat(given.mask.shape, " x "), shape[1], shape[2])
+      errors.fail("the mask is %s, but the picture %d x %d", text.shape(given.mask), shape[1], shape[2])
     end
     flags:mark(core.image_sample(given.mask:ne(0), pixels):gt(0), REASONS[MASKED])
   end

@@ -7,11 +7,8 @@ local warnings = require("biot.private.warnings")
 local CURVE_FRAMES, MOST_SCATTER, MOST_RATE = 120, 0.3, 0.2
 
 local function hue_of(colour)
-  local r, g, b = colour[1], colour[2], colour[3]
-  local top = math.max(r, g, b)
-  local chroma = top - math.min(r, g, b)
-  local sector = top == r and (g - b) / chroma or top == g and 2 + (b - r) / chroma or 4 + (r - g) / chroma
-  return chroma > 0.25 * top and (60 * sector + 60) % 360 - 60 or 0 / 0
+  local found = require("biot.image").to_hsv(colour)
+  return found.saturation:get() > 0.25 and (found.hue:get() + 60) % 360 - 60 or 0 / 0
 end
 
 ---@param given table checked

@@ -171,7 +171,7 @@ local function solve_together(wall, samples, given)
   for _, name in ipairs({ "h", "effectiveness", "driving_temperature" }) do
     wall[name] = wall.flags:apply(solved[name])
     wall.budgets[name] = solved.sensitivity[name] and pair_budget(solved, name, samples, given.uncertainty)
-    for _, part in ipairs(wall.budgets[name] and { "rss", "worst" } or {}) do
+    for _, part in ipairs(wall.budgets[name] and { "rss", "worst_case" } or {}) do
       wall.budgets[name][part] = wall.flags:apply(wall.budgets[name][part])
     end
   end

@@ -140,8 +140,8 @@ function views.new(keys)
     keys, calibration, calibration and calibration.temperature or keys.crystal_temperature
   self.camera, self.gas =
     keys.markers and biot.camera.from_markers(keys.markers, keys.lens), gas.history(keys.gas, keys.initial_temperature)
-  self.effusivity, self.onsets = math.sqrt(wall.conductivity * wall.density * wall.specific_heat), self.gas.onsets
-  self.limit = 0.25 * wall.thickness ^ 2 * wall.density * wall.specific_heat / wall.conductivity
+  local properties = require("biot.duhamel").wall_properties(wall)
+  self.effusivity, self.limit, self.onsets = properties.effusivity, properties.time_limit, self.gas.onsets
   if keys.mask then
     self.flags:mark(biot.image.read_mask(keys.mask, self.time.shape), "masked")
   end

@@ -39,9 +39,9 @@ local function basis(shortest, longest)
 end
 
 ---Each cosine's wavenumber, for images of this shape.
-local function wavenumbers(shape, spacing)
+local function wavenumbers(shape, pixel_size)
   local function along(axis)
-    return (array.range(shape[axis]) - 1) * math.pi / (shape[axis] * spacing[math.min(axis, #spacing)])
+    return (array.range(shape[axis]) - 1) * math.pi / (shape[axis] * pixel_size[math.min(axis, #pixel_size)])
   end
   return along(1):reshape(-1, 1):hypot(along(2)):flatten()
 end
@@ -60,7 +60,7 @@ end
 ---@field shortest number step
 ---@field longest number time from the start
 ---@field to_temperature? boolean the input is the heat taken in, and the output the rise
----@field spacing? number[] of an image's rows and columns, for conduction along the wall
+---@field pixel_size? number[] of an image's rows and columns, for conduction along the wall
 
 ---@param wall biot.private.Wall
 ---@param options biot.private.RecursionOptions
@@ -68,14 +68,14 @@ end
 function recursion.start(wall, options)
   local rates, times, weigh = basis(options.shortest, options.longest)
   local shape, places, waves = options.first.shape, 0, { 0 }
-  if options.spacing then
+  if options.pixel_size then
     if #shape ~= 2 or wall.radius or wall.bare then
       errors.fail(
-        "`spacing` needs frames x rows x cols, of a flat wall with its conductivity, density and specific heat"
+        "`pixel_size` needs frames x rows x cols, of a flat wall with its conductivity, density and specific heat"
       )
     end
     -- The response is straight in the wavenumber's square while that is small, and in itself later.
-    local squares = wavenumbers(shape, options.spacing) ^ 2
+    local squares = wavenumbers(shape, options.pixel_size) ^ 2
     local knots = array.linspace(0, 1, WAVENUMBERS) ^ 4 * math.max(squares:max(), 1e-30)
     places, waves =
       array.interpolate({ x = knots, y = array.range(WAVENUMBERS) - 1, at = squares }), knots:sqrt():totable()
@@ -88,9 +88,9 @@ function recursion.start(wall, options)
       times
     )
   end)))
-  local state = core.lags_start(options.spacing and array.zeros(shape) or options.first, #rates)
+  local state = core.lags_start(options.pixel_size and array.zeros(shape) or options.first, #rates)
   return function(steps, values)
-    local rise = options.spacing and values - options.first
+    local rise = options.pixel_size and values - options.first
     local input = rise and core.cosines(filled(rise)) or values
     local found = core.lags_run(rates, weights, places, state, steps, input:reshape(#values, -1)):reshape(values.shape)
     return rise and core.cosines(found, true) + 0 * rise or found

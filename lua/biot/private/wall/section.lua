@@ -207,8 +207,8 @@ return function(given)
   local mesh = meshes.coated({
     outline = given.curve,
     thicknesses = thicknesses,
-    size = given.curve.arc:diff():max(),
-    wall_cell = math.sqrt(diffusivity(layers[1]) * (time[-1] - time[1]) / given.steps) / 2,
+    cell_size = given.curve.arc:diff():max(),
+    wall_cell_size = math.sqrt(diffusivity(layers[1]) * (time[-1] - time[1]) / given.steps) / 2,
   })
   return setmetatable({ mesh = mesh, columns = columns_of(mesh.depths, given), given = given }, Section)
 end

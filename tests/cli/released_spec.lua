@@ -1,0 +1,56 @@
+local support = require("tests.support")
+local run, contains, near = support.biot, support.contains, support.near
+
+local function script(name, ...)
+  return run(support.root .. "/scripts/" .. name, ...)
+end
+
+describe("what was released", function()
+  it("has all its functions, arguments, flags and campaign keys, and no others", function()
+    local done = script("api.lua")
+    assert.message(done.err).equal(0, done.status)
+    assert.is_true(tonumber(done.out:match("%d+")) > 4000)
+  end)
+
+  it("is all in the manual's reference", function()
+    local done = script("reference.lua", "--check")
+    assert.message(done.err).equal(0, done.status)
+  end)
+
+  for _, format in ipairs({ "format-1" }) do
+    local folder = support.root .. "/tests/released/" .. format
+
+    it("opens its result folder of " .. format .. ", whole", function()
+      local results, summary = biot.io.results(folder), support.json(folder .. "/summary.json")
+      assert.equal("A simulated jet on a circuit board", results.title)
+      for _, name in ipairs(results.names) do
+        local values = results:get(name)
+        assert.is_true(type(values) == "number" or values.size > 0 and values.units ~= nil)
+      end
+      for name, value in pairs(summary.results) do
+        near(value, results:get(name), 1e-12 * math.abs(value))
+      end
+      near(0, (results:get("h") / results:get("h_truth") - 1):abs():median(), 0.005)
+    end)
+
+    it("verifies that folder, and runs its campaign with today's recipe", function()
+      local done, again = run("verify", folder), support.folder() .. "/out"
+      assert.message(done.out .. done.err).equal(0, done.status)
+      support.must(support.command("run", "ir_heated_foil", folder .. "/rig/campaign.lua", "-o", again))
+      near(biot.io.results(folder):get("h"), biot.io.results(again):get("h"), 1e-6)
+    end)
+  end
+end)
+
+describe("the check of layers", function()
+  it("finds a private header, a circle, Lua in a module and a recipe that reaches inside", function()
+    local root = support.folder()
+    support.must(("cd %s && mkdir -p modules/a modules/b recipes/r"):format(root))
+    support.write(root .. "/modules/a/a.c", '#include "b/inner.h"\n#include <lua.h>\n')
+    support.write(root .. "/modules/b/b.c", '#include "a/a.h"\nvoid f(void) { exit(1); }\n')
+    support.write(root .. "/recipes/r/recipe.lua", 'local core = require("biot.core")\n')
+    local done = script("layers.lua", root)
+    assert.equal(1, done.status)
+    contains(done.err, "a.c:1: b/inner.h is private", "a.c:2", "b.c:2", "circle: a b a", "recipe.lua:1: biot.core")
+  end)
+end)
