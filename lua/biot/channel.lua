@@ -209,6 +209,9 @@ function channel.modules(options)
     { "across", type = "array", unit = "m" },
     { "zones", type = "integer", range = { 1, 1000 }, default = 5 },
   }, function(given)
+    if given.values.rank == 0 then
+      errors.fail("values: one number has no modules; give a map")
+    end
     local found, left = {}, given.values:isfinite():where(given.module:floor(), 0 / 0):flatten()
     while left:count() > 0 do
       local inside = left:eq(left:min())

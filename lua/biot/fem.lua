@@ -272,6 +272,7 @@ function fem.convergence(options)
     options,
     { { "mesh", type = "any" }, { "solve", type = "function" }, { "meshes", choices = { 2, 3 }, default = 2 } }
   )
+  require("biot.private.fem.materials").check_mesh(given.mesh)
   local mesh, results = given.mesh, {}
   for level = 1, given.meshes do
     mesh = level == 1 and mesh or require("biot.mesh").refine(mesh)

@@ -247,7 +247,7 @@ end
 ---@return biot.GaugeSection
 function gauge.section(options)
   return require("biot.private.wall.section")(schema.arguments("biot.gauge.section", options, {
-    { "curve", type = "any" },
+    { "curve", type = "object", class = "biot.Curve", has = "locate" },
     { "layers", type = "list", of = { fields = require("biot.wall").layer_parameters } },
     { "arc", type = "array", unit = "m" },
     { "sound", type = "array", optional = true },

@@ -86,6 +86,9 @@ end
 ---@return biot.Array
 function image.polygon_mask(shape, polygons)
   local mask = array.zeros(shape, "u8")
+  if not text.is_list(polygons) then
+    errors.fail("biot.image.polygon_mask: the polygons must be a list, not %s", text.brief(polygons))
+  end
   for index, corners in ipairs(polygons) do
     errors.about("polygon " .. index, core.image_fill, mask, corners)
   end

@@ -191,6 +191,7 @@ end
 ---@return biot.Array
 function mesh.boundary(solid, choose)
   solid = materials.check_mesh(solid)
+  schema.arguments("biot.mesh.boundary", { choose = choose }, { { "choose", type = "function", optional = true } })
   local facets = core.fem_outer_facets(solid.points, solid.cells)
   facets = choose and facets[array.ne(choose(solid.points[facets]:mean(2)), 0)] or facets
   return #facets > 0 and facets or errors.fail("biot.mesh.boundary: no facet was chosen")

@@ -40,11 +40,12 @@ local function scene_of(self)
 end
 
 local function triangles(mesh)
-  if type(mesh) == "table" and mesh.cells and (array(mesh.cells).shape[2] ~= 3 or #mesh.cells == 0) then
+  local cells = type(mesh) == "table" and mesh.cells and array(mesh.cells)
+  if cells and cells.rank > 0 and (cells.shape[2] ~= 3 or #cells == 0) then
     errors.fail(
       "%sa surface is made of triangles, not of %s",
       mesh.path and mesh.path .. ": " or "",
-      #mesh.cells == 0 and "points alone" or "tetrahedra; take one of the mesh's `boundaries` as its cells"
+      #cells == 0 and "points alone" or "tetrahedra; take one of the mesh's `boundaries` as its cells"
     )
   end
   mesh = materials.check_mesh(mesh)
@@ -60,6 +61,9 @@ function surface.new(mesh, obstacles)
     return mesh
   end
   local self = triangles(mesh)
+  if obstacles and not text.is_list(obstacles) then
+    errors.fail("biot.surface.new: the obstacles must be a list of meshes, not %s", text.brief(obstacles))
+  end
   self.obstacles, self.size =
     text.map(obstacles or {}, triangles), space.length(self.points:max(1) - self.points:min(1))
   self.areas, self.normals = core.surface_measure(self.points, self.cells)

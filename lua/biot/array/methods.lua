@@ -35,7 +35,7 @@ local function view(array, ...)
   for index = 1, select("#", ...) do
     local choice = select(index, ...)
     if index > core.array(array).rank then
-      errors.fail("%d indices are too many for shape %s", select("#", ...), text.literal(array.shape))
+      errors.fail("%d indices are too many for shape %s", select("#", ...), text.literal(core.array(array).shape))
     elseif type(choice) == "number" then
       part = core.pick(part, axis, choice)
     elseif type(choice) == "table" and #choice <= 3 and choice[1] then

@@ -23,7 +23,8 @@ function script.explain(message)
     return message == "interrupted" and message or errors.users_place() .. message
   end
   message = tostring(message)
-  local traced = message:find("\nstack traceback:", 1, true) and message or debug.traceback(message, 2)
+  local traced = message:find("\nstack traceback:", 1, true) and message
+    or debug.traceback(errors.missing_colon() or message, 2)
   local lines = {}
   for line in traced:gmatch("[^\n]+") do
     local plumbing = line:find("^\t.*biot/cli/%w+%.lua")

@@ -20,12 +20,28 @@ end
 ---@type fun()?
 errors.observer = nil
 
+---For a message handler: a method of biot's that was called with a dot has a stranger as its `self`.
+---@return string?
+function errors.missing_colon()
+  for level = 2, 30 do
+    local frame = debug.getinfo(level, "Sfn") or { source = "" }
+    local ours = frame.name and frame.source:find("/lua/biot/", 1, true)
+    local name, self = nil, nil
+    if ours and frame.namewhat == "field" then
+      name, self = debug.getlocal(level, 1)
+    end
+    if name == "self" and not (type(self) == "table" and self[frame.name] == frame.func) then
+      return ("'%s' is a method: call it with a colon, as in object:%s(...)"):format(frame.name, frame.name)
+    end
+  end
+end
+
 local function keep_traceback(message)
   if errors.observer then
     errors.observer()
   end
   local traced = type(message) ~= "string" or errors.is_failure(message) or message:find("\nstack traceback:", 1, true)
-  return traced and message or debug.traceback(message, 2)
+  return traced and message or debug.traceback(errors.missing_colon() or message, 2)
 end
 
 local function pass_faults(ok, ...)

@@ -85,6 +85,14 @@ function kinds.any(value)
   return value
 end
 
+---Something that biot made, known by a member that it `has`.
+function kinds.object(value, field)
+  if type(value) ~= "table" or value[field.has] == nil then
+    errors.fail("must be a %s, not %s", field.class, text.brief(value))
+  end
+  return value
+end
+
 function kinds.choice(value, field)
   for _, choice in ipairs(field.choices) do
     if value == choice then

@@ -47,6 +47,7 @@ end
 ---@param frames biot.Sequence
 ---@return { mean: biot.Array, count: biot.Array, shifts: biot.Array } # how many frames cover each pixel; each frame's { du, dv }
 function image.average(frames)
+  frames = schema.arguments("biot.image.average", { frames = frames }, { { "frames", type = "sequence" } }).frames
   local find, shifts = align.to(frames:frame(1)), array.zeros({ frames.count, 2 })
   for index = 2, frames.count do
     shifts[index] = errors.about(("%s: frame %d"):format(frames.path, index), find, frames:frame(index))

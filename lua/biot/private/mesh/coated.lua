@@ -8,6 +8,7 @@ local text = require("biot.private.text")
 -- The core's rows take this share of the way to the section's middle line at most.
 local SQUEEZES = { 0.7, 0.35, 0.1 }
 local LEAST_ROWS, HALVINGS = 3, 24
+local MOST_ROWS = 10000
 
 local function shifted(values, by)
   return values[(array.range(#values) + by - 1) % #values + 1]
@@ -117,6 +118,9 @@ local function grade(thickness, first, growth, largest)
   while ends[#ends] < thickness * (1 - 1e-9) do
     size = math.min(size * growth, largest)
     ends[#ends + 1] = ends[#ends] + size
+    if #ends > MOST_ROWS then
+      errors.fail("a layer would have more than %d rows; raise `cell_size` or `growth`", MOST_ROWS)
+    end
   end
   return (array(ends) * (thickness / ends[#ends])):totable(), math.min(size * growth * thickness / ends[#ends], largest)
 end
