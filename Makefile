@@ -1,7 +1,7 @@
 # make         build build/biot (Lua 5.4) and build/biot-jit (LuaJIT)
 # make demo    reduce a simulated liquid-crystal test and print the report's path
 # make install PREFIX=... | uninstall | deb
-# make test | test-cluster | test-install | sanitize | lint | format | docs | api | bench | accept | fuzz | clean
+# make test | test-cluster | test-install | sanitize | lint | format | docs | figures | api | bench | accept | fuzz | clean
 # Each target first installs the packages of packages.txt that it needs and that are missing.
 
 MAKEFLAGS += --no-builtin-rules --no-print-directory $(if $(filter 0,$(MAKELEVEL)),-j$(shell nproc))
@@ -25,7 +25,7 @@ LUA_MODULES := $(BUILD)/lua5.4/biot.so $(BUILD)/luajit/biot.so
 SHARED = $(CC) $(CFLAGS) -shared -fopenmp -Wl,-z,nodelete,--as-needed,-Bsymbolic
 bindings = $(patsubst src/%.c,$(BUILD)/$(1)/%.o,$(filter-out src/main.c src/module.c,$(HOST))) $(BUILD)/identity.o $(BUILD)/libbiot.a
 
-.PHONY: all demo test test-cluster test-install sanitize lint format docs api bench accept fuzz clean
+.PHONY: all demo test test-cluster test-install sanitize lint format docs figures api bench accept fuzz clean
 .SECONDARY:
 all: $(PROGRAMS)
 
@@ -88,6 +88,9 @@ include scripts/install.mk scripts/lint.mk
 
 docs: all
 	@$(BUILD)/biot scripts/reference.lua
+
+figures: all packages-test
+	@sh scripts/figures.sh $(BUILD) $(RECIPES)
 
 api: all
 	@$(BUILD)/biot scripts/api.lua --add

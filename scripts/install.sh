@@ -42,6 +42,8 @@ fill() {
 fill "$own" lua recipes "$build/biot" "$build/biot-jit"
 fill "$top/share/doc/biot" README.md LICENSE packages.txt docs examples
 link "$own/recipes" "$top/share/doc/biot/recipes"
+# The recipes' pages reach their figures by ../../docs, from either place.
+link "$top/share/doc/biot/docs" "$own/docs"
 link "$own/biot" "$top/bin/biot"
 for pair in lua5.4:5.4 luajit:5.1; do
   install -D -m 644 "$build/${pair%:*}/biot.so" "$own/${pair%:*}/biot.so"
