@@ -73,6 +73,13 @@ static int unpack_deflated(lua_State *L) {
   return bind_push_bytes(L, out);
 }
 
+static int check_zlib(lua_State *L) {
+  size_t size = 0;
+  const char *packed = bind_bytes(L, 1, &size);
+  CALL(biot_check_zlib, packed, size);
+  return 0;
+}
+
 /* bytes, offset, a format such as "<u2", count, stride? */
 static int decode_samples(lua_State *L) {
   size_t size = 0;
@@ -148,6 +155,7 @@ const luaL_Reg bind_file_functions[] = {{"read_array", read_array},
                                         {"number_at", number_at},
                                         {"big_endian", big_endian},
                                         {"inflate", unpack_deflated},
+                                        {"check_zlib", check_zlib},
                                         {"sha256", sha256},
                                         {"digest", digest_of},
                                         {"hashing_new", hashing_new},

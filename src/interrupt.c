@@ -14,7 +14,7 @@ static void raise_interrupt(lua_State *L, lua_Debug *where) {
   bind_fail(L, "interrupted");
 }
 
-/* Lua documents lua_sethook as safe in a signal handler. */
+/* Lua's own interpreter calls lua_sethook from its signal handler too. */
 static void on_signal(int number) {
   static volatile time_t since;
   if (!biot_interrupted())

@@ -4,8 +4,10 @@
 BIND_KIND(static, bind_random, "random generator", biot_random_free);
 
 static int create(lua_State *L) {
-  uint32_t seed = (uint32_t)bind_size(L, 1);
-  CALL(biot_random_new, seed, bind_new_handle(L, &bind_random));
+  size_t seed = bind_size(L, 1);
+  if (seed > UINT32_MAX)
+    FAIL("a seed must be below 2^32");
+  CALL(biot_random_new, (uint32_t)seed, bind_new_handle(L, &bind_random));
   return 1;
 }
 

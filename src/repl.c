@@ -18,9 +18,11 @@ static char *entered;
 static bool finished;
 
 /* The completer's list stays on top of the stack while readline asks for its items. */
-static char *next_completion(const char *word, int index) {
+static char *next_completion(const char *word, int asked_before) {
   (void)word;
-  lua_rawgeti(asker, -1, index + 1);
+  static int index;
+  index = asked_before ? index + 1 : 1;
+  lua_rawgeti(asker, -1, index);
   char *completion = lua_isstring(asker, -1) ? strdup(lua_tostring(asker, -1)) : NULL;
   lua_pop(asker, 1);
   return completion;

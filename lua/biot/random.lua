@@ -26,7 +26,7 @@ function Random:normal(shape)
 end
 
 ---A generator of random numbers, with methods `uniform` and `normal`.
----@param seed? integer default 1
+---@param seed? integer below 2^32, default 1; 0 stands for 4357
 ---@return biot.Random
 return function(seed)
   return setmetatable({ generator = errors.about("biot.random", core.random_new, seed or 1) }, Random)

@@ -34,9 +34,14 @@ static double quantile(double *values, size_t count, double fraction) {
   double low = gsl_stats_select(values, 1, count, below);
   if (place == (double)below)
     return low;
-  /* Selection leaves the larger values behind the chosen one. */
-  double high = extreme(values + below + 1, count - below - 1, -1);
-  return low == high || isinf(low) ? low : low + (place - (double)below) * (high - low);
+  size_t not_above = 0;
+  double high = INFINITY;
+  for (size_t i = 0; i < count; i++) {
+    not_above += values[i] <= low;
+    double candidate = values[i] > low ? values[i] : INFINITY;
+    high = candidate < high ? candidate : high;
+  }
+  return not_above > below + 1 || isinf(low) ? low : low + (place - (double)below) * (high - low);
 }
 
 static double place_of_extreme(const double *values, size_t count, double sign) {

@@ -15,6 +15,13 @@ biot_status biot_drawing_new(double width, double height, biot_drawing **out, bi
   return BIOT_OK;
 }
 
+/* U+FDD0 to U+FDEF, and the last two codes of each plane, in valid UTF-8. */
+static size_t noncharacter_bytes(const uint8_t *at) {
+  size_t length = at[0] == 0xEF ? 3 : at[0] >= 0xF0 && (at[1] & 0xF) == 0xF ? 4 : 0;
+  bool ends_plane = length && at[length - 2] == 0xBF && at[length - 1] >= 0xBE;
+  return ends_plane || (length == 3 && at[1] == 0xB7 && at[2] >= 0x90 && at[2] < 0xB0) ? length : 0;
+}
+
 /* Cairo gives up on the whole page at one invalid character. */
 static biot_status copy_text(const biot_array *text, biot_array *out, biot_error *error) {
   BIOT_ARRAY(plain);
@@ -25,6 +32,8 @@ static biot_status copy_text(const biot_array *text, biot_array *out, biot_error
   char *copy = out->data;
   for (size_t at = 0; (at += biot_text_valid_prefix(copy + at, size - at)) < size;)
     copy[at] = '?';
+  for (size_t at = 0; at < size; at++)
+    memset(copy + at, '?', noncharacter_bytes((uint8_t *)copy + at));
   return BIOT_OK;
 }
 

@@ -23,3 +23,18 @@ biot_status biot_inflate(const void *packed, size_t packed_size, size_t size, co
              ? BIOT_OK
              : BIOT_FAIL(error, "its packed data is damaged");
 }
+
+biot_status biot_check_zlib(const void *packed, size_t packed_size, biot_error *error) {
+  z_stream stream = {.next_in = packed, .avail_in = (uInt)packed_size};
+  if (inflateInit(&stream) != Z_OK)
+    return BIOT_FAIL(error, "out of memory");
+  int code = Z_OK;
+  for (Bytef dropped[1 << 16]; code == Z_OK && !biot_interrupted();) {
+    stream.next_out = dropped;
+    stream.avail_out = sizeof dropped;
+    code = inflate(&stream, Z_NO_FLUSH);
+  }
+  inflateEnd(&stream);
+  BIOT_TRY(biot_check_interrupt(error));
+  return code == Z_STREAM_END ? BIOT_OK : BIOT_FAIL(error, "its packed data is damaged");
+}

@@ -18,6 +18,9 @@
   X(api, H5, Tis_variable_str) X(api, H5, Aopen_by_name) X(api, H5, Acreate_by_name) \
   X(api, H5, Aget_type) X(api, H5, Aget_space) X(api, H5, Aread) X(api, H5, Awrite) \
   X(api, H5, Pcreate) X(api, H5, Pset_obj_track_times) X(api, H5, Pset_create_intermediate_group) \
+  X(api, H5, Dget_create_plist) X(api, H5, Pget_layout) X(api, H5, Pget_external_count) \
+  X(api, H5, Pget_chunk) X(api, H5, Pfill_value_defined) X(api, H5, Dget_storage_size) \
+  X(api, H5, Dget_chunk_storage_size) \
   X(api, H5, Lvisit) X(api, H5, dont_atexit) X(api, H5, Pset_sieve_buf_size) \
   X(api, H5, T_NATIVE_UINT8_g) X(api, H5, T_NATIVE_UINT16_g) X(api, H5, T_NATIVE_INT32_g) \
   X(api, H5, T_NATIVE_FLOAT_g) X(api, H5, T_NATIVE_DOUBLE_g) X(api, H5, T_C_S1_g) \
@@ -29,6 +32,9 @@ BIOT_LIBRARY(h5, SONAME_hdf5, FUNCTIONS)
 
 /* The header's own macros for these call into the library, which is not linked. */
 enum { READ_ONLY = 0, TRUNCATE = 2 };
+
+#define LARGE_BYTES 1e8
+#define MOST_EXPANSION 4e4
 
 struct biot_hdf5 {
   hid_t id;
@@ -93,10 +99,19 @@ void biot_hdf5_close(biot_hdf5 *file) {
   free(file);
 }
 
+static bool lies_elsewhere(hid_t dataset) {
+  ID(options) = h5.Dget_create_plist(dataset);
+  return h5.Pget_layout(options) == H5D_VIRTUAL || h5.Pget_external_count(options) > 0;
+}
+
 static biot_status describe(hid_t dataset, const char *name, biot_array *description,
                             biot_error *error) {
   if (dataset < 0)
     return BIOT_FAIL(error, "there is no dataset '%s'", name);
+  /* Even asking for its shape may open other files. */
+  *description = (biot_array){.type = BIOT_F64};
+  if (lies_elsewhere(dataset))
+    return BIOT_OK;
   ID(type) = h5.Dget_type(dataset);
   ID(space) = h5.Dget_space(dataset);
   H5T_class_t kind = h5.Tget_class(type);
@@ -168,13 +183,60 @@ static hid_t space_of(const biot_array *array) {
   return h5.Screate_simple(array->rank, shape, NULL);
 }
 
+/* Whether the chunks of a slice, or with `axis` below 0 all of them, are in the file. */
+static bool has_chunks(hid_t dataset, const hsize_t *chunk, const biot_array *whole, int axis,
+                       size_t index) {
+  hsize_t corner[BIOT_MAX_RANK] = {0}, bytes = 0;
+  if (axis >= 0)
+    corner[axis] = index - index % chunk[axis];
+  for (int moved = 0; moved >= 0;) {
+    if (h5.Dget_chunk_storage_size(dataset, corner, &bytes) < 0 || bytes == 0)
+      return false;
+    for (moved = whole->rank - 1; moved >= 0; moved--) {
+      if (moved == axis)
+        continue;
+      corner[moved] += chunk[moved];
+      if (corner[moved] < whole->shape[moved])
+        break;
+      corner[moved] = 0;
+    }
+  }
+  return true;
+}
+
+/* What was never written reads as zeros, unless the file names a value for it. */
+static bool was_written(hid_t dataset, const biot_array *whole, int axis, size_t index) {
+  ID(options) = h5.Dget_create_plist(dataset);
+  H5D_fill_value_t fill = H5D_FILL_VALUE_DEFAULT;
+  h5.Pfill_value_defined(options, &fill);
+  if (fill == H5D_FILL_VALUE_USER_DEFINED || biot_array_size(whole) == 0)
+    return true;
+  hsize_t chunk[BIOT_MAX_RANK];
+  return h5.Pget_layout(options) == H5D_CHUNKED
+             ? h5.Pget_chunk(options, BIOT_MAX_RANK, chunk) == whole->rank &&
+                   has_chunks(dataset, chunk, whole, axis, index)
+             : h5.Dget_storage_size(dataset) > 0;
+}
+
+static bool is_hollow(hid_t dataset, const biot_array *part) {
+  double bytes = (double)biot_array_size(part) * (double)biot_type_size(part->type);
+  return bytes > LARGE_BYTES && bytes > MOST_EXPANSION * (double)h5.Dget_storage_size(dataset);
+}
+
 biot_status biot_hdf5_read(biot_hdf5 *file, const char *name, int axis, size_t index,
                            biot_array *out, biot_error *error) {
   ID(dataset) = h5.Dopen2(file->id, name, H5P_DEFAULT);
-  biot_array part;
-  BIOT_TRY(describe(dataset, name, &part, error));
+  biot_array whole;
+  BIOT_TRY(describe(dataset, name, &whole, error));
+  if (lies_elsewhere(dataset))
+    return BIOT_FAIL(error, "the dataset '%s' lies in other files; read those instead", name);
+  biot_array part = whole;
   ID(stored) = h5.Dget_space(dataset);
   BIOT_TRY(select_slice(stored, axis, index, &part, error));
+  if (!was_written(dataset, &whole, axis, index) || is_hollow(dataset, &part))
+    return BIOT_FAIL(error,
+                     "values of the dataset '%s' were never written; was the recording broken off?",
+                     name);
   BIOT_TRY(biot_array_new(part.type, part.rank, part.shape, out, error));
   ID(memory) = space_of(out);
   if (h5.Dread(dataset, native(out->type), memory, stored, H5P_DEFAULT, out->data) < 0)

@@ -122,6 +122,9 @@ biot_status biot_png_encode(const biot_array *image, double dpi, biot_array *byt
   if (!(image->rank == 2 || colour) || biot_array_size(image) == 0)
     return BIOT_FAIL(error, "a PNG holds rows x cols or rows x cols x 3, not %s",
                      biot_array_shape_text(image).text);
+  if (BIOT_MAX(image->shape[0], image->shape[1]) > PNG_USER_WIDTH_MAX)
+    return BIOT_FAIL(error, "a side of a PNG has at most %d pixels; write .tif, .npy or .h5",
+                     PNG_USER_WIDTH_MAX);
   if (image->type > BIOT_U16)
     return BIOT_FAIL(error,
                      "a PNG holds u8 or u16, not %s; convert with astype, write .tif, .npy or .h5, "

@@ -8,6 +8,8 @@
 #include <tiffio.h>
 
 #define MOST_PAGE_BYTES 4e9
+/* Zstandard packs an even picture tightest, to about 1 in 32,000. */
+#define MOST_EXPANSION 4e4
 
 struct biot_tiff {
   TIFF *file;
@@ -28,9 +30,22 @@ __attribute__((format(printf, 2, 0))) static void on_error(const char *place, co
   vsnprintf(complaint, sizeof complaint, format, arguments);
 }
 
+static _Thread_local bool pixels_invented;
+
+/* Of a JPEG that is cut short or smaller than its strip, libtiff only warns. */
+__attribute__((format(printf, 2, 0))) static void on_warning(const char *place, const char *format,
+                                                             va_list arguments) {
+  bool of_jpeg = place && (strcmp(place, "JPEGLib") == 0 || strcmp(place, "JPEGPreDecode") == 0);
+  /* A last strip with rows to spare, or a progressive one, is whole. */
+  if (of_jpeg && !strstr(format, "exceeds") && !strstr(format, "progressive")) {
+    pixels_invented = true;
+    on_error(place, format, arguments);
+  }
+}
+
 static biot_status start(const char *path, const char *mode, biot_tiff **out, biot_error *error) {
   TIFFSetErrorHandler(on_error);
-  TIFFSetWarningHandler(NULL);
+  TIFFSetWarningHandler(on_warning);
   *out = calloc(1, sizeof **out);
   if (!*out)
     return BIOT_FAIL(error, "out of memory");
@@ -98,9 +113,9 @@ static biot_status read_layout(TIFF *file, layout *page, biot_error *error) {
                      page->format);
   double bytes =
       (double)page->rows * fmax(page->cols, page->block_cols) * page->channels * page->bits / 8;
-  double most = compression == COMPRESSION_NONE
-                    ? (double)TIFFGetSizeProc(file)(TIFFClientdata(file))
-                    : MOST_PAGE_BYTES;
+  double size = (double)TIFFGetSizeProc(file)(TIFFClientdata(file));
+  double most =
+      compression == COMPRESSION_NONE ? size : fmin(MOST_EXPANSION * size, MOST_PAGE_BYTES);
   if (bytes > most || page->block_rows == 0 || page->block_cols == 0)
     return BIOT_FAIL(error, "it claims %u x %u pixels, which the file cannot hold", page->rows,
                      page->cols);
@@ -134,7 +149,7 @@ static biot_status read_block(TIFF *file, const layout *page, uint32_t row, uint
                                            bytes.data, (tmsize_t)size)
                      : TIFFReadEncodedStrip(file, TIFFComputeStrip(file, row, plane), bytes.data,
                                             (tmsize_t)size);
-  if (got != (tmsize_t)size)
+  if (got != (tmsize_t)size || pixels_invented)
     return BIOT_FAIL(error, "its pixels are damaged or cut short: %s", complaint);
   biot_sample_format format = {"uuif"[page->format], page -> bits / 8U,
                                __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__};
@@ -174,7 +189,8 @@ static biot_status read_strips(TIFF *file, const layout *page, biot_type type, b
   for (uint32_t row = 0; row < page->rows; row += page->block_rows) {
     tmsize_t size = BIOT_MIN(page->block_rows, page->rows - row) * out->strides[0];
     if (TIFFReadEncodedStrip(file, TIFFComputeStrip(file, row, 0),
-                             (char *)out->data + row * out->strides[0], size) != size)
+                             (char *)out->data + row * out->strides[0], size) != size ||
+        pixels_invented)
       return BIOT_FAIL(error, "its pixels are damaged or cut short: %s", complaint);
   }
   return BIOT_OK;
@@ -186,6 +202,7 @@ biot_status biot_tiff_read(biot_tiff *tiff, size_t page, biot_array *out, biot_e
   if (!TIFFSetSubDirectory(tiff->file, ((uint64_t *)tiff->offsets.data)[page]))
     return BIOT_FAIL(error, "its directory is damaged: %s", complaint);
   layout shape;
+  pixels_invented = false;
   BIOT_TRY(read_layout(tiff->file, &shape, error));
   uint16_t planes = shape.planar == PLANARCONFIG_SEPARATE ? shape.channels : 1;
   biot_type type =

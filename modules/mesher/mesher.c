@@ -3,7 +3,9 @@
 #include <gmshc.h>
 #include <locale.h>
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
+#include <sys/resource.h>
 
 /* clang-format off */
 #define FUNCTIONS(X, api) \
@@ -149,6 +151,37 @@ static biot_status generate(const biot_array *outline, const biot_array *lengths
   return extract(outline, unit, points, cells, error);
 }
 
+/* What Gmsh changes in the process as it starts. */
+typedef struct {
+  char *locale, *variables[2];
+  struct rlimit stack;
+} settings;
+
+static const char *const variable_names[] = {"PATH", "PYTHONPATH"};
+
+static settings note_settings(void) {
+  settings kept = {.locale = strdup(setlocale(LC_ALL, NULL))};
+  for (size_t i = 0; i < BIOT_COUNT(variable_names); i++) {
+    const char *value = getenv(variable_names[i]);
+    kept.variables[i] = value ? strdup(value) : NULL;
+  }
+  getrlimit(RLIMIT_STACK, &kept.stack);
+  return kept;
+}
+
+static void restore_settings(settings *kept) {
+  setlocale(LC_ALL, kept->locale);
+  free(kept->locale);
+  for (size_t i = 0; i < BIOT_COUNT(variable_names); i++) {
+    if (kept->variables[i])
+      setenv(variable_names[i], kept->variables[i], 1);
+    else
+      unsetenv(variable_names[i]);
+    free(kept->variables[i]);
+  }
+  setrlimit(RLIMIT_STACK, &kept->stack);
+}
+
 biot_status biot_mesh_outline(const biot_array *outline, const biot_array *lengths, double size,
                               biot_array *points, biot_array *cells, biot_error *error) {
   BIOT_ARRAY(boundary);
@@ -157,6 +190,7 @@ biot_status biot_mesh_outline(const biot_array *outline, const biot_array *lengt
   BIOT_TRY(biot_array_as(lengths, BIOT_I32, &counts, error));
   if (boundary.shape[0] < 3 || biot_array_size(&counts) == 0)
     return BIOT_FAIL(error, "an outline needs at least 3 points");
+  BIOT_SCOPED(restore_settings) settings kept = note_settings();
   BIOT_TRY(api_load(error));
   GMSH(Initialize, 0, NULL, 0);
   biot_status status = generate(&boundary, &counts, size, points, cells, error);
@@ -164,9 +198,6 @@ biot_status biot_mesh_outline(const biot_array *outline, const biot_array *lengt
   api.OptionSetNumber("General.Terminal", 0, &ignored);
   api.Clear(&ignored);
   api.Finalize(&ignored);
-  /* Gmsh adopts the user's locale, which would change how text sorts and numbers print. */
-  setlocale(LC_COLLATE, "C");
-  setlocale(LC_NUMERIC, "C");
   return status == BIOT_OK ? biot_check_interrupt(error) : status;
 }
 

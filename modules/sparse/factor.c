@@ -78,6 +78,8 @@ biot_status biot_factor_new(const biot_sparse *matrix, const biot_array *fixed, 
     return BIOT_FAIL(error, "out of memory");
   api.start(&factor->common);
   factor->common.print = 0;
+  /* METIS ends the program if it runs out of memory, so CHOLMOD is to try for that first. */
+  factor->common.metis_memory = 2;
   factor->common.final_ll = 1;
   /* Plain columns solve faster than dense blocks, and factor faster too unless the mesh is large.
    */

@@ -27,7 +27,7 @@
   X(api, av_, frame_clone) X(api, av_, frame_unref) X(api, av_, frame_get_buffer) \
   X(api, av_, frame_make_writable) X(api, av_, pix_fmt_desc_get) X(api, av_, read_image_line2) \
   X(api, av_, dict_set) X(api, av_, dict_free) X(api, av_, strerror) X(api, av_, d2q) \
-  X(api, av, codec_find_decoder_by_name) X(api, av_, new_packet) \
+  X(api, av, codec_find_decoder_by_name) X(api, av_, new_packet) X(api, av_, dict_set_int) \
   X(api, av_, log_set_level) X(api, av_, version_info)
 /* clang-format on */
 
@@ -42,6 +42,17 @@ biot_status biot_libav_load(biot_error *error);
 
 /* Fails with "`what`: libav's reason" if `code` is negative. */
 biot_status biot_libav_check(int code, const char *what, biot_error *error);
+
+/* A header that claims far more pixels than the bytes could hold is refused. */
+static inline int64_t biot_libav_most_pixels(size_t bytes) {
+  return (int64_t)BIOT_MIN(250e6, 16000 * (double)bytes + 1);
+}
+
+/* Otherwise libav paints over what is missing. */
+static inline void biot_libav_be_strict(AVCodecContext *decoder, int64_t most_pixels) {
+  decoder->err_recognition = AV_EF_EXPLODE;
+  decoder->max_pixels = most_pixels;
+}
 
 /* Takes its own reference to the frame. `facts`, if given, learns how colours were converted. */
 biot_status biot_libav_picture(const AVFrame *frame, biot_picture *out, biot_video_facts *facts,

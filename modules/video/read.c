@@ -2,6 +2,8 @@
 #include "video/libav.h"
 
 #include <limits.h>
+#include <stdlib.h>
+#include <sys/stat.h>
 
 /* Decoding ahead beats seeking within about a group of pictures. */
 #define NEARBY 30
@@ -20,8 +22,26 @@ struct biot_video {
   /* Frames are recognised by their stamps where the container has them all, else by counting. */
   bool by_stamp;
   ptrdiff_t held; /* the index of `frame`; -1 before the first, `count` after the last */
+  /* Frames are predicted from earlier ones, so damage lasts until the next key frame. */
+  bool damaged, met_errors;
+  int64_t most_pixels;
   biot_video_facts facts;
 };
+
+/* This decodes some frames too. */
+static int find_streams(biot_video *video) {
+  unsigned count = video->container->nb_streams;
+  AVDictionary **options = calloc(count + 1, sizeof(AVDictionary *));
+  if (!options)
+    return AVERROR(ENOMEM);
+  for (unsigned i = 0; i < count; i++)
+    av.dict_set_int(options + i, "max_pixels", video->most_pixels, 0);
+  int code = av.format_find_stream_info(video->container, options);
+  for (unsigned i = 0; i < count; i++)
+    av.dict_free(options + i);
+  free(options);
+  return code;
+}
 
 static biot_status open_container(biot_video *video, biot_error *error) {
   av.format_close_input(&video->container);
@@ -38,8 +58,7 @@ static biot_status open_container(biot_video *video, biot_error *error) {
   if (code < 0)
     return BIOT_FAIL(error, "its format is not known, or it is a film that is cut short and has "
                             "lost its index; a raw file needs `shape` and `dtype`");
-  BIOT_TRY(biot_libav_check(av.format_find_stream_info(video->container, NULL),
-                            "its streams cannot be read", error));
+  BIOT_TRY(biot_libav_check(find_streams(video), "its streams cannot be read", error));
   video->stream = av.find_best_stream(video->container, AVMEDIA_TYPE_VIDEO, -1, -1, NULL, 0);
   video->held = -1;
   return video->stream >= 0 ? BIOT_OK : BIOT_FAIL(error, "the file holds no video");
@@ -107,9 +126,13 @@ static biot_status open_decoder(biot_video *video, biot_error *error) {
     return BIOT_FAIL(error, "out of memory");
   BIOT_TRY(biot_libav_check(av.codec_parameters_to_context(video->decoder, parameters),
                             "its codec cannot be set up", error));
+  biot_libav_be_strict(video->decoder, video->most_pixels);
   /* A frame more than there are cores keeps them all busy. */
   video->decoder->thread_count =
       BIOT_MIN(biot_threads() + (biot_threads() > 1), MOST_DECODER_THREADS);
+  /* With a frame for each thread, libav 5 aborts at the first error that this decoder reports. */
+  if (parameters->codec_id == AV_CODEC_ID_MPEG4)
+    video->decoder->thread_type = FF_THREAD_SLICE;
   return biot_libav_check(av.codec_open2(video->decoder, codec, NULL), "its decoder does not start",
                           error);
 }
@@ -122,12 +145,24 @@ static ptrdiff_t index_of_frame(const biot_video *video) {
   return found ? found - video->stamps : video->held;
 }
 
+static void hold_frame(biot_video *video) {
+  const AVFrame *frame = video->frame;
+  ptrdiff_t index = index_of_frame(video);
+  bool after_loss = video->met_errors && index > video->held + 1;
+  video->damaged = frame->decode_error_flags || frame->flags & AV_FRAME_FLAG_CORRUPT ||
+                   (!frame->key_frame && (video->damaged || after_loss));
+  video->held = index;
+}
+
 static biot_status decode_next(biot_video *video, biot_error *error) {
   for (bool drained = false;;) {
     BIOT_TRY(biot_check_interrupt(error));
     int code = av.codec_receive_frame(video->decoder, video->frame);
     if (code >= 0 || code == AVERROR_EOF || drained) {
-      video->held = code >= 0 ? index_of_frame(video) : (ptrdiff_t)video->count;
+      if (code >= 0)
+        hold_frame(video);
+      else
+        video->held = (ptrdiff_t)video->count;
       return BIOT_OK;
     }
     if (code == AVERROR(EAGAIN)) {
@@ -137,6 +172,8 @@ static biot_status decode_next(biot_video *video, biot_error *error) {
       code = wanted ? av.codec_send_packet(video->decoder, drained ? NULL : video->packet) : 0;
       av.packet_unref(video->packet);
     }
+    if (code < 0 && code != AVERROR_EOF)
+      video->damaged = video->met_errors = true;
     /* When frames are counted, one lost frame would shift the times of all that follow. */
     if (!video->by_stamp && code != AVERROR_EOF && !(video->facts.cut && drained))
       BIOT_TRY(biot_libav_check(code, "a frame is damaged", error));
@@ -183,6 +220,8 @@ biot_status biot_video_open(const char *path, biot_video **out, biot_error *erro
   if (!video->packet || !video->frame)
     return BIOT_FAIL(error, "out of memory");
   snprintf(video->url, sizeof video->url, "file:%s", path);
+  struct stat file;
+  video->most_pixels = biot_libav_most_pixels(stat(path, &file) == 0 ? (size_t)file.st_size : 0);
   BIOT_TRY(open_container(video, error));
   BIOT_TRY(scan_stamps(video, error));
   BIOT_TRY(open_decoder(video, error));
@@ -210,8 +249,7 @@ static biot_status read_in_order(void *source, size_t index, biot_picture *out, 
     BIOT_TRY(rewind_video(video, error));
   while (video->held < (ptrdiff_t)index)
     BIOT_TRY(decode_next(video, error));
-  bool damaged = video->frame->decode_error_flags || video->frame->flags & AV_FRAME_FLAG_CORRUPT;
-  if (video->held > (ptrdiff_t)index || damaged)
+  if (video->held > (ptrdiff_t)index || video->damaged)
     return BIOT_OK;
   return biot_libav_picture(video->frame, out, NULL, error);
 }

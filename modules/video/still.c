@@ -2,8 +2,6 @@
 
 #include <limits.h>
 
-#define MOST_PIXELS 250000000
-
 typedef struct {
   AVCodecContext *decoder;
   AVPacket *packet;
@@ -28,10 +26,7 @@ biot_status biot_still_decode(const char *codec, const void *bytes, size_t size,
       av.new_packet(own.packet, (int)size) < 0)
     return BIOT_FAIL(error, "out of memory");
   memcpy(own.packet->data, bytes, size);
-  /* Without this, libav paints over what is missing. */
-  own.decoder->err_recognition = AV_EF_EXPLODE;
-  /* A header that claims far more pixels than the bytes could hold is refused. */
-  own.decoder->max_pixels = BIOT_MIN(MOST_PIXELS, 16000 * (int64_t)size + 1);
+  biot_libav_be_strict(own.decoder, biot_libav_most_pixels(size));
   BIOT_TRY(biot_libav_check(av.codec_open2(own.decoder, kind, NULL), "its decoder does not start",
                             error));
   if (size == 0 || av.codec_send_packet(own.decoder, own.packet) < 0 ||

@@ -23,6 +23,7 @@ describe("biot info", function()
       assert.message(name).is_true(
         name == "make.py"
           or name == "campaign.txt"
+          or name == "damaged"
           or run("info", FIXTURES .. name).status == (name == "camera.raw" and 1 or 0)
       )
     end

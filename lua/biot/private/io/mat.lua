@@ -9,6 +9,8 @@ local text = require("biot.private.text")
 local mat = {}
 
 local HEADER_BYTES, MOST_BYTES, MOST_RATIO = 128, 2 ^ 31 - 1024, 8 * 1032
+local MATRIX, PACKED, FIRST_NUMERIC_CLASS, LAST_NUMERIC_CLASS, VERSION_7_3 = 14, 15, 6, 15, 0x200
+local WIDTHS = { 1, 1, 2, 2, 4, 4, 4, [9] = 8, [12] = 8, [13] = 8 }
 
 local function reversed(list)
   return text.map(list, function(_, index)
@@ -35,11 +37,49 @@ local function dataset_of(name, stored_shape, stored, is_bytes)
   return dataset
 end
 
----matio reads zeros past the end of a file.
+local function order_of(head)
+  return head:sub(127, 128) == "MI" and ">" or "<"
+end
+
+---An element's type, its length, where its data starts, and where the next one does. A short one shares its tag's room.
+local function element(field, at)
+  local tag = field("u4", at)
+  local length = tag < 2 ^ 16 and field("u4", at + 4)
+  return tag % 2 ^ 16,
+    length or math.floor(tag / 2 ^ 16),
+    at + (length and 8 or 4),
+    at + 8 + 8 * math.ceil((length or 0) / 8)
+end
+
+local function check_count(field)
+  local class, count = field("u4", 8) % 256, 1
+  if class < FIRST_NUMERIC_CLASS or class > LAST_NUMERIC_CLASS then
+    return
+  end
+  local _, length, start, name = element(field, 16)
+  for at = start, start + length - 1, 4 do
+    count = count * field("i4", at)
+  end
+  if count > 0 then
+    local kind, bytes = element(field, (select(4, element(field, name))))
+    if bytes ~= count * (WIDTHS[kind] or 0) then
+      errors.fail("a variable is damaged: it claims %s values, but has %.0f bytes", text.number(count, 15), bytes)
+    end
+  end
+end
+
+---matio reads past the end of a variable or a file, and does not heed checksums.
 local function check_whole(path, size, head)
-  local order, at = head:sub(127, 128) == "MI" and ">" or "<", HEADER_BYTES
+  local order, at = order_of(head), HEADER_BYTES
   while at + 8 <= size do
-    at = at + 8 + binary.fields(core.read(path, at, 8), order)("u4", 4)
+    local field = binary.fields(core.read(path, at, 8), order)
+    local kind, length = field("u4", 0), field("u4", 4)
+    if at + 8 + length <= size and kind == PACKED then
+      core.check_zlib(core.read_array(path, at + 8, length))
+    elseif at + 8 + length <= size and kind == MATRIX and length > 0 then
+      check_count(binary.fields(core.read(path, at + 8, math.min(length, 4096)), order))
+    end
+    at = at + 8 + length
   end
   if at > size then
     errors.fail("the file is cut short: it has %d of at least %.0f bytes", size, at)
@@ -91,7 +131,7 @@ end
 ---@return fun() close
 function mat.datasets(path)
   local head, size = core.read(path, 0, HEADER_BYTES), select(2, core.stat(path))
-  local is_hdf5 = head:find("^MATLAB 7%.3")
+  local is_hdf5 = head:find("^MATLAB 7%.3") or binary.fields(head, order_of(head))("u2", 124) == VERSION_7_3
   if not is_hdf5 then
     check_whole(path, size, head)
   end
