@@ -6,3 +6,5 @@ read_globals = { "biot", "help" }
 files["lua/biot/private/text.lua"] = { read_globals = { "unpack", table = { fields = { "unpack" } } } }
 files["tests/**/*_spec.lua"] = { std = "+busted" }
 files["tests/support.lua"] = { std = "+busted" }
+-- Only Lua 5.4 runs these.
+files["tests/cli/*_spec.lua"] = { std = "lua54+busted" }

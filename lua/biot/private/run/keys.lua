@@ -1,6 +1,9 @@
 -- Finds where the keys of a campaign file stand, and what Lua would pass over in silence.
 local keys = {}
 
+-- Lua itself refuses what lies deeper.
+local MOST_DEPTH = 250
+
 local function skip_string(source, at, quote, line, found)
   local position = at + 1
   while true do
@@ -48,7 +51,7 @@ end
 ---@return { lines: table<string, integer>, problems: table[], backslash: integer? } # `backslash` is the line of a stray one
 function keys.scan(source)
   local found, open, at, line, previous = { lines = {}, problems = {} }, {}, 1, 1, nil
-  while at <= #source do
+  while at <= #source and #open < MOST_DEPTH do
     local token, after = next_token(source, at, line, found)
     local table_now = open[#open]
     if token == "{" then
