@@ -104,11 +104,17 @@ accept: all packages-accept
 	@sh tests/accept.sh $(BUILD)
 	@sh tests/demos.sh $(BUILD)
 
+SANITIZERS := address,undefined
+sanitize:
+	@$(MAKE) BUILD=$(BUILD)/sanitize CFLAGS="-O2 -g1 -fno-omit-frame-pointer -fsanitize=$(SANITIZERS)" \
+	  WARNINGS=-w all $(BUILD)/sanitize/c-tests packages-test
+	@sh tests/sanitize.sh $(BUILD)/sanitize
+
 # The fuzzer is built apart, by clang with sanitizers.
 FUZZ_SECONDS ?= 5
-SANITIZE := -O1 -g -fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-recover=all
+FUZZING := -O1 -g -fsanitize=fuzzer-no-link,$(SANITIZERS) -fno-sanitize-recover=all
 fuzz: packages-fuzz
-	@$(MAKE) BUILD=$(BUILD)/fuzz CC=clang CFLAGS="$(SANITIZE)" WARNINGS=-w $(BUILD)/fuzz/fuzzer
+	@$(MAKE) BUILD=$(BUILD)/fuzz CC=clang CFLAGS="$(FUZZING)" WARNINGS=-w $(BUILD)/fuzz/fuzzer
 	@sh tests/fuzz/run.sh $(BUILD)/fuzz $(FUZZ_SECONDS) $(FUZZ_TARGETS)
 
 $(BUILD)/fuzzer: tests/fuzz/harness.c $(call bindings,lua5.4)

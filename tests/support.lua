@@ -8,6 +8,10 @@ local support = { program = core.program, root = core.root, quote = text.shell_q
 
 warnings.quiet = true
 
+-- Under `make sanitize`, what goes before a program that loads biot's libraries but has no sanitizer itself.
+support.sanitized = os.getenv("BIOT_SANITIZER") ~= nil
+support.preload = support.sanitized and "LD_PRELOAD=" .. os.getenv("BIOT_SANITIZER") or ""
+
 local folders = 0
 
 -- A new, empty folder.

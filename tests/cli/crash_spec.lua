@@ -18,6 +18,8 @@ local CHANGES = {
 }
 local FAULTS = { ["kill -9"] = "signal=KILL", ["a full disk"] = "error=ENOSPC" }
 
+-- LeakSanitizer traces its own process, which cannot have two tracers.
+local STRACE = "strace -E LSAN_OPTIONS=detect_leaks=0"
 local can_trace = support.shell("strace -o /dev/null true").status == 0
 
 -- Calls `check` after each fault. Returns how many there were.
@@ -25,7 +27,7 @@ local function at_every_point(plate, fault, words, check)
   local count, log = 0, support.folder() .. "/trace"
   for _, call in ipairs(CHANGES) do
     for number = 1, math.huge do
-      local tracer = ("strace -o %s -e 'inject=?%s:%s:when=%d'"):format(log, call, fault, number)
+      local tracer = ("%s -o %s -e 'inject=?%s:%s:when=%d'"):format(STRACE, log, call, fault, number)
       local done =
         support.shell(("cd %s && %s %s"):format(plate.folder, tracer, support.command("--threads", "1", words())))
       local trace = support.read(log)
@@ -103,8 +105,9 @@ describe("a file system that cannot exchange folders", function()
     assert.equal(1, plate.biot("run", "recipe.lua", "campaign.lua", "-o", "out", "--set", "flux=13").status)
     support.near(48.75, plate.mean("out"))
     support.must(
-      ("cd %s && strace -o /dev/null -e inject=renameat2:error=EINVAL %s"):format(
+      ("cd %s && %s -o /dev/null -e inject=renameat2:error=EINVAL %s"):format(
         plate.folder,
+        STRACE,
         support.command("run", "recipe.lua", "campaign.lua", "-o", "out", "--set", "flux=2000")
       )
     )

@@ -41,8 +41,9 @@ describe("an installation", function()
       assert.equal(
         "2.5\tnil\tno.png: no such file\n48.75\n",
         must(
-          ("cd %s && LUA_CPATH=%s/lib/lua/%s/?.so %s -e %s"):format(
+          ("cd %s && %s LUA_CPATH=%s/lib/lua/%s/?.so %s -e %s"):format(
             plate.folder,
+            support.preload,
             quoted,
             version,
             lua,
@@ -62,7 +63,7 @@ describe("an installation", function()
         program
       )
     )
-    local beta = must(program):match("[%d.]+") * math.sqrt(25) / 570
+    local beta = must(support.preload .. " " .. program):match("[%d.]+") * math.sqrt(25) / 570
     support.near(18 / 50, 1 - biot.array({ beta }):erfcx()[1], 1e-7)
     local header = support.read(prefix .. "/include/biot.h")
     for name in must(("nm -D --defined-only %s/lib/libbiot.so"):format(quoted)):gmatch("(%S+)\n") do
