@@ -6,6 +6,8 @@
 /* A collection costs about as much as filling arrays of this many times the Lua heap. */
 #define GARBAGE_PER_HEAP ((size_t)8)
 
+#define COLON_HINT "; is a name misspelt, or a colon missing, as in a:mean()?"
+
 /* To the collector an array is a hundred bytes, so it is run whenever arrays have doubled. */
 static void collect_if_due(lua_State *L) {
   static size_t floor_bytes;
@@ -71,7 +73,8 @@ static void fill(lua_State *L, const biot_array *part, int item) {
       lua_pop(L, 1);
     }
   } else if (item == 0) {
-    FAIL("an array, a list or a number is needed, not %s", luaL_typename(L, -1));
+    FAIL("an array, a list or a number is needed, not %s%s", luaL_typename(L, -1),
+         lua_isnil(L, -1) ? COLON_HINT : "");
   } else if (part->rank == 0) {
     FAIL("item %d of a list is %s, but an array holds numbers", item, luaL_typename(L, -1));
   } else {
@@ -85,7 +88,7 @@ biot_array *bind_array(lua_State *L, int index) {
   if (array && array->storage)
     return array;
   if (array || lua_isnone(L, index))
-    FAIL("an array, a list or a number is needed");
+    FAIL("an array, a list or a number is needed" COLON_HINT);
   luaL_checkstack(L, 2 * BIOT_MAX_RANK + 8, NULL);
   measure_list(L, index, &shape);
   array = bind_new_array(L);

@@ -14,6 +14,9 @@ local camera = {}
 
 local WORLD, IMAGE = { "world", type = "array", unit = "m" }, { "image", type = "array", unit = "px" }
 local SHAPE = { "shape", type = "list", of = { type = "integer", positive = true } }
+function SHAPE.check(shape)
+  return #shape < 2 and "must be { rows, cols }" or nil
+end
 local VIEWS = {
   "views",
   type = "list",
@@ -151,6 +154,8 @@ function camera.from_markers(markers, own_lens)
     warnings.add("%s", misfit)
   elseif fitted.doubts[1] then
     warnings.add("%s: %s", markers.file, fitted.doubts[1])
+  elseif #lines == 4 and not own_lens then
+    warnings.add("%s: four markers always fit, so a wrong one would not show; add a fifth", markers.file)
   end
   return fitted
 end
@@ -175,7 +180,7 @@ end
 function camera.calibrate(options)
   return call("calibrate", options, {
     { "views", type = "list", of = { fields = { WORLD, IMAGE } } },
-    { "shape", type = "list", of = SHAPE.of, optional = true },
+    { "shape", type = "list", of = SHAPE.of, check = SHAPE.check, optional = true },
     { "radial", type = "integer", range = { 0, 3 }, default = 2 },
     { "tangential", type = "boolean", default = false },
     { "skew", type = "boolean", default = false },

@@ -237,11 +237,12 @@ end
 
 ---The correlation that casing_correlation fitted, as a function from an operating point to h at its x. It warns outside
 ---the speeds, angles and pressures that it was fitted to.
----@param path string that run's results.h5
+---@param path string that run's result folder
 ---@return fun(point: biot.CasingPoint): biot.Array
 function casing.load(path)
+  local results = require("biot.io").results(path)
   local function read(name)
-    return require("biot.io").read(path, name)
+    return array(results:get(name))
   end
   local rotor = {
     radius = read("radius"):mean(),

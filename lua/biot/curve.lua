@@ -42,17 +42,25 @@ local function bulges(knots, values, at, period)
   return share * (share - 1) * ((2 - share) * bends[piece] + (1 + share) * bends[after[piece]]) * spans[piece] ^ 2 / 6
 end
 
----The values given at `arc`, in any order, on straight lines around the curve to each of its points.
----@param arc biot.Array
----@param values biot.Array one item of its first axis per arc length
----@param spline? boolean on a cubic spline instead
+---@class biot.SpreadOptions
+---@field arc biot.ArrayLike in any order
+---@field values biot.ArrayLike one item of its first axis per arc length
+---@field spline? boolean on a cubic spline
+
+---The values given at some arc lengths, on straight lines around the curve to each of its points.
+---@param options biot.SpreadOptions
 ---@return biot.Array
-function Curve:spread(arc, values, spline)
-  arc = core.array(arc) % self.length
+function Curve:spread(options)
+  local given = schema.arguments("spread", options, {
+    { "arc", type = "array", unit = "m" },
+    { "values", type = "array" },
+    { "spline", type = "boolean", default = false },
+  })
+  local arc = given.arc % self.length
   local order = arc:argsort()
-  values = core.array(values)[order]
+  local values = given.values[order]
   local straight = array.interpolate({ x = arc[order], y = values, at = self.arc, period = self.length })
-  if not spline then
+  if not given.spline then
     return straight
   end
   local curved = straight + bulges(arc[order], values:reshape(#arc, -1), self.arc, self.length):reshape(straight.shape)

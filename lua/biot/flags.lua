@@ -29,6 +29,9 @@ end
 ---Takes over the reasons of other flags for the same points, where these have none.
 ---@param other biot.Flags
 function Flags:merge(other)
+  if type(other) ~= "table" or type(other.reasons) ~= "table" then
+    errors.fail("only flags from biot.flags can be merged")
+  end
   for code, reason in ipairs(other.reasons) do
     local fresh = core.map("logical_and", core.map("eq", other.codes, code), core.map("eq", self.codes, 0))
     if fresh:any() then

@@ -24,7 +24,8 @@ local function in_units(values, units)
   return values:slice()
 end
 
----The thermal conductivity, 0.024 + 7.79e-5 (T - 273.15) W/m/K. Outside 200 to 400 K it warns.
+---The thermal conductivity, 0.024 + 7.79e-5 (T - 273.15) W/m/K: 1.2 % below the tabulated 0.02587 at
+---20 degC. Outside 200 to 400 K it warns.
 ---@param temperature biot.ArrayLike|string
 ---@return biot.Array|number
 function gas.conductivity(temperature)

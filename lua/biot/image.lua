@@ -8,13 +8,17 @@ local text = require("biot.private.text")
 ---@class biot.image
 local image = {}
 
+local function checked_shape(shape)
+  local is_shape = type(shape) == "table" and type(shape[1]) == "number" and type(shape[2]) == "number"
+  return is_shape and { shape[1], shape[2] }
+    or errors.fail("an image's shape is { rows, cols }, as in picture.shape, not %s", text.brief(shape))
+end
+
 ---The (u, v) of every pixel, as rows x cols x 2.
 ---@param shape integer[] { rows, cols }
 ---@return biot.Array
 function image.pixels(shape)
-  if type(shape) ~= "table" or #shape < 2 then
-    errors.fail("an image's shape is { rows, cols }")
-  end
+  shape = checked_shape(shape)
   local pixels = array.zeros({ shape[1], shape[2], 2 })
   pixels.units = "px"
   return pixels:set(":", ":", 1, array.range(shape[2])):set(":", ":", 2, array.range(shape[1]):reshape(-1, 1))
@@ -25,6 +29,7 @@ end
 ---@param size number|string
 ---@return { x: biot.Array, y: biot.Array }
 function image.axes(shape, size)
+  shape = checked_shape(shape)
   size = schema.arguments("biot.image.axes", { size = size }, { { "size", unit = "m", positive = true } }).size
   local x, y = array.range(shape[2]) * size, array.range(shape[1], 1, -1) * size
   x.units, y.units = "m", "m"
@@ -85,7 +90,7 @@ end
 ---@param polygons biot.ArrayLike[] each n x 2 corners (u, v)
 ---@return biot.Array
 function image.polygon_mask(shape, polygons)
-  local mask = array.zeros(shape, "u8")
+  local mask = array.zeros(checked_shape(shape), "u8")
   if not text.is_list(polygons) then
     errors.fail("biot.image.polygon_mask: the polygons must be a list, not %s", text.brief(polygons))
   end
@@ -100,6 +105,7 @@ end
 ---@param shape integer[] { rows, cols }
 ---@return biot.Array
 function image.read_mask(path, shape)
+  shape = checked_shape(shape)
   local io = require("biot.io")
   local tabular, corners = errors.try(io.table, path)
   if tabular and corners.titled then
@@ -137,7 +143,7 @@ end
 
 ---Hue, saturation and value from red, green and blue. Grey has no hue.
 ---@param picture biot.ArrayLike with the three colours along its last axis
----@return { hue: biot.Array, saturation: biot.Array, value: biot.Array } # degrees from 0 (red) to 360; 0 to 1; on the picture's scale
+---@return { hue: biot.Array, saturation: biot.Array, value: biot.Array } # degrees from 0 (red) to 360; 0 to 1; the brightest colour, on the picture's scale, such as 0 to 255
 function image.to_hsv(picture)
   picture = core.array(picture)
   if picture.shape[picture.rank] ~= 3 then

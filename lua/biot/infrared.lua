@@ -298,17 +298,27 @@ end
 
 infrared.lens_parameters = lens.FIELDS
 
----What one camera sees of a surface, from a campaign's table of markers. Seeing nothing is an error.
----@param surface biot.Surface
----@param markers { u: biot.Array, v: biot.Array, x: biot.Array, y: biot.Array, z: biot.Array? }
----@param options { shape: integer[], lens: biot.Lens?, mask: biot.Array? }
+---@class biot.MarkedViewOptions
+---@field surface biot.Surface
+---@field markers { u: biot.Array, v: biot.Array, x: biot.Array, y: biot.Array, z: biot.Array? } a campaign's table
+---@field shape integer[] of the pictures
+---@field lens? biot.Lens
+---@field mask? biot.Array not 0 where pixels are left out
+
+---What one camera sees of a surface, from its markers. Seeing nothing is an error.
+---@param options biot.MarkedViewOptions
 ---@return biot.View
-function infrared.view(surface, markers, options)
-  placing.check_unit(surface, placing.world_of(markers))
-  return view_of(
-    surface,
-    { camera = require("biot.camera").from_markers(markers, options.lens), shape = options.shape, mask = options.mask }
-  )
+function infrared.view(options)
+  local given = schema.arguments("biot.infrared.view", options, {
+    { "surface", type = "object", class = "biot.Surface", has = "view" },
+    { "markers", type = "object", class = "table of markers", has = "u" },
+    { "shape", type = "any" },
+    { "lens", type = "any", optional = true },
+    { "mask", type = "array", optional = true },
+  })
+  placing.check_unit(given.surface, placing.world_of(given.markers))
+  local camera = require("biot.camera").from_markers(given.markers, given.lens)
+  return view_of(given.surface, { camera = camera, shape = given.shape, mask = given.mask })
 end
 
 ---@class biot.LevelBudgetOptions
@@ -322,11 +332,18 @@ end
 ---@param options biot.LevelBudgetOptions
 ---@return { h: biot.Budget, t_ad: biot.Budget, r2: biot.Array }
 function infrared.level_budgets(options)
+  options = schema.arguments("biot.infrared.level_budgets", options, {
+    { "fit", type = "function" },
+    { "values", type = "object", class = "table by name" },
+    { "uncertainty", type = "object", class = "table by name" },
+    { "flags", type = "object", class = "biot.Flags", has = "mark" },
+    { "min_r2" },
+  })
   local fit, flags, u = options.fit(options.values), options.flags, options.uncertainty
   flags:mark(fit.r2:ge(options.min_r2):logical_and(fit.h:gt(0)):logical_not(), "its levels lie on no rising line")
   local inputs = { scatter = { value = 0, random = 1, slope = { h = fit.h_scatter, t_ad = fit.t_ad_scatter } } }
   for name, value in pairs(flags:count() > 0 and options.values or errors.fail("no point gives h; %s", tostring(flags))) do
-    inputs[name] = { value = value, systematic = u[name] }
+    inputs[name] = { value = value, systematic = u[name] or 0 }
   end
   local function model(given)
     local own = options.fit(given)
@@ -391,6 +408,10 @@ end
 ---@param limit? number in counts if the recording is linear in them, and else in its own unit
 ---@return biot.Array
 function infrared.saturated(frames, limit)
+  schema.arguments("biot.infrared.saturated", { frames = frames, limit = limit }, {
+    { "frames", type = "object", class = "biot.Sequence", has = "frame" },
+    { "limit", optional = true },
+  })
   return require("biot.private.image.exposures").saturated(frames, limit)
 end
 

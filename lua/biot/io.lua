@@ -133,7 +133,7 @@ end
 function io.read(path, options)
   paths.check_name(path)
   local frames = io.sequence(path, type(options) == "string" and { dataset = options } or options)
-  local values, close = entries.gather(frames), sequence.sources[frames].close
+  local values, close = errors.about(frames.path, entries.gather, frames), sequence.sources[frames].close
   if close then
     close()
   end
@@ -217,6 +217,13 @@ function io.write(path, data)
   paths.replace(path, function(draft)
     writer.write(draft, list, extension)
   end)
+end
+
+---Makes a folder, and those above it. One that exists is left as it is.
+---@param path string
+function io.make_folder(path)
+  paths.check_name(path)
+  errors.about(path, core.make_folder, path)
 end
 
 return io

@@ -99,7 +99,7 @@ function Calibration:solve(options)
   local given = schema.arguments("solve", options, {
     { "pressures", type = "array", unit = "Pa" },
     { "angles", type = "array", unit = "deg" },
-    { "start", type = "any", optional = true },
+    { "start", type = "object", class = "biot.ProbeSolution", has = "mach", optional = true },
   })
   local yaw, per_degree, per_mach =
     given.angles, (ANGLES - 1) / (self.angle[2] - self.angle[1]), (MACHS - 1) / (self.mach[2] - self.mach[1])

@@ -200,10 +200,9 @@ radiometry.paint_parameters = {
 ---The temperatures that a film of temperature-sensitive paint shows, from each pixel's brightness over that at rest.
 ---Beyond the calibration they are NaN.
 ---@param film biot.Sequence
----@param paint { calibration: { temperature: biot.Array, intensity: biot.Array }, initial_temperature: number, dark: number }
----@param start? number the time up to which the wall is at rest; default: the first frame
+---@param paint { calibration: { temperature: biot.Array, intensity: biot.Array }, initial_temperature: number, dark: number?, start: number? } the wall is at rest up to the time `start`; default: in the first frame
 ---@return biot.Sequence
-function radiometry.paint(film, paint, start)
+function radiometry.paint(film, paint)
   local order = paint.calibration.intensity:argsort()
   local logarithms, kelvin = paint.calibration.intensity[order]:log(), paint.calibration.temperature[order]
   local steps, rising = kelvin:diff(), kelvin:argsort()
@@ -215,7 +214,7 @@ function radiometry.paint(film, paint, start)
   elseif paint.initial_temperature < kelvin:min() or paint.initial_temperature > kelvin:max() then
     errors.fail("%s: it does not reach the initial temperature", paint.calibration.file or "calibration")
   end
-  local resting = film:mean(1, math.max(start and film.times:le(start):sum() or 1, 1)) - (paint.dark or 0)
+  local resting = film:mean(1, math.max(paint.start and film.times:le(paint.start):sum() or 1, 1)) - (paint.dark or 0)
   local offset = array.interpolate({ x = kelvin[rising], y = logarithms[rising], at = paint.initial_temperature })
     - resting:log()
   local frames = require("biot.io").sequence(function(index)

@@ -5,7 +5,7 @@ local text = require("biot.private.text")
 ---One key of a campaign file. Checking, `biot new` and `biot help` all come from it.
 ---@class biot.Parameter
 ---@field [1] string the key
----@field type? string number (default), integer, numbers, interval, boolean, text, file, sequence, mesh, field, log, results or list
+---@field type? string number (default), integer, numbers, interval, boolean, text, unit, column, columns, file, sequence, mesh, field, log, results or list
 ---@field help? string
 ---@field unit? string the SI unit; a text such as "5 mm" is converted to it
 ---@field difference? boolean a temperature difference, which takes no offset

@@ -178,7 +178,7 @@ end
 ---@return table<string, { mean: number, area: number, coverage: number }>
 function Surface:zones(values, zones)
   local found = {}
-  for name, zone in pairs(zones) do
+  for name, zone in pairs(type(zones) == "table" and zones or errors.fail("the zones are a table of masks by name")) do
     found[name] = {
       mean = self:average(values, zone),
       area = (self.areas * array.ne(zone, 0)):sum(),

@@ -105,10 +105,12 @@ local function propagate(given)
   return named and budgets or budgets.result
 end
 
+---It needs `systematic` or `random`, so that a misspelt name cannot leave an error out.
 ---@class biot.UncertainInput
 ---@field value biot.ArrayLike|string
 ---@field systematic? biot.ArrayLike|string one error that all its elements share; "3 %" is a share of the value
 ---@field random? biot.ArrayLike|string an error of its own for each element
+---@field relative? boolean numbers for those two are shares of the value, as a campaign's "3 %" arrives
 ---@field distribution? "normal"|"uniform" for Monte Carlo; default normal
 ---@field slope? biot.ArrayLike|table<string, biot.ArrayLike> the result's derivative by it, if known; perturbation then needs no runs for it
 

@@ -49,11 +49,11 @@ local function run(campaign, out)
   end
   local conduction = biot.casing.convected_share(insert)
   local inputs = {
-    flux = { value = campaign.flux, systematic = u.flux * campaign.flux },
+    flux = { value = campaign.flux, systematic = u.flux, relative = true },
     excess = { value = excess, systematic = u.excess },
   }
   local loss = 1 - conduction.share:matmul(members)
-  inputs.loss = { value = loss, systematic = u.loss * loss:abs() }
+  inputs.loss = { value = loss, systematic = u.loss, relative = true }
   local function model(given)
     return given.flux * (1 - given.loss) / given.excess
   end
@@ -108,7 +108,7 @@ local function run(campaign, out)
     figure = plot.mesh({ mesh = conduction.mesh, values = conduction.excess, label = "Excess", units = "K" }),
     section = "checks",
   })
-  out:flags("flags", flags)
+  out:flags({ flags = flags })
 end
 
 return biot.recipe({

@@ -66,7 +66,7 @@ local function build_model(campaign)
     return curve:average({ values = flux, from = model.stretches.from, to = model.stretches.to })
   end
   function model.solve(change)
-    local boundaries = { outline = { temperature = curve:spread(model.arc, wall.temperature) } }
+    local boundaries = { outline = { temperature = curve:spread({ arc = model.arc, values = wall.temperature }) } }
     for i = 1, #holes.x do
       local h, coolant = holes.h[i] * (1 + (change.hole_h or 0)), holes.coolant[i] + (change.coolant_temperature or 0)
       boundaries["hole_" .. i] = { h = h, fluid_temperature = coolant }
@@ -84,7 +84,7 @@ local function run(campaign, out)
   local drive, outline, count = campaign.gas_temperature - wall.temperature, solution.boundaries.outline, #flux
   local h = flux / drive
   local each, gaps = array.range(count):reshape(-1, 1):eq(array.range(count)), model.stretches.gap
-  local by_wall = model.at_thermocouples(outline.response(model.curve:spread(model.arc, each)))
+  local by_wall = model.at_thermocouples(outline.response(model.curve:spread({ arc = model.arc, values = each })))
   local inputs = { wall_temperature = { value = wall.temperature, random = u.wall_temperature } }
   inputs.gas_temperature = { value = campaign.gas_temperature, systematic = u.gas_temperature }
   local slopes = {}

@@ -29,7 +29,7 @@ local parameters = {
     { "pressure", unit = "Pa", range = { 1e3, 1e7 }, example = "1.2 bar", help = "static" },
     { "total_temperature", unit = "K", range = { 150, 1500 }, example = "42 degC" },
   } },
-  { "compare", type = "file", optional = true, check = check_compare, example = "low/results.h5", help = "another operating point" },
+  { "compare", type = "results", optional = true, check = check_compare, example = "low/results", help = "another operating point" },
   { "uncertainty", default = {}, help = "of the inputs: systematic, at 95 %", fields = {
     biot.uncertainty.parameters,
     { "flux", unit = "1", range = { 0, 0.5 }, default = "3 %", help = "from power, area and scale together" },
@@ -48,8 +48,9 @@ local function place(campaign, read)
     return { slope = slope, walls = read.temperature, flags = flags, on = on, mean = array.mean }
   end
   local surface = biot.surface.new(campaign.surface, campaign.obstacles)
-  local view =
-    infrared.view(surface, campaign.markers, { lens = campaign.lens, shape = slope.shape, mask = flags.codes })
+  local seen = { surface = surface, markers = campaign.markers, lens = campaign.lens, shape = slope.shape }
+  seen.mask = flags.codes
+  local view = infrared.view(seen)
   local points = { slope = view:sample(slope), walls = view:sample(read.temperature), flags = view.flags }
   points.on, points.surface = surface:flatten(), surface
   function points.mean(values)
@@ -92,11 +93,11 @@ local function show_flow(campaign, h, t_ad, points, show, out)
     out:save({ name = "reynolds", value = reynolds, units = "1", label = "Re" })
   end
   if campaign.compare then
-    local other = biot.io.read(campaign.compare, "stanton")
+    local other = campaign.compare:get("stanton")
     if table.concat(other.shape, " ") ~= table.concat(h.shape, " ") then
-      biot.fail(campaign.compare .. ": its results lie on other pixels or nodes")
+      biot.fail(campaign.compare.path .. ": its results lie on other pixels or nodes")
     end
-    local expected = biot.correlations.stanton_ratio(reynolds, biot.io.read(campaign.compare, "reynolds"))
+    local expected = biot.correlations.stanton_ratio(reynolds, campaign.compare:get("reynolds"))
     show("stanton_ratio", stanton / other, "1", "St over the other point's")
     out:save({
       name = "stanton_ratio_mean",
@@ -140,7 +141,7 @@ local function run(campaign, out)
   end
   out:budget({ name = "h", budget = budgets.h, on = points.on, shares = false })
   out:budget({ name = "t_ad", budget = budgets.t_ad, on = points.on, shares = false })
-  out:flags("flags", points.flags, points.surface and points.on)
+  out:flags({ flags = points.flags, on = points.surface and points.on })
   local rise =
     { x = read.step.time:sqrt(), y = read.step.history, style = "dots", x_label = "√(t / s)", label = "Mean" }
   out:figure({

@@ -108,7 +108,8 @@ local function run(campaign, out)
   for name, value in pairs(flags:count() > 0 and means or biot.fail("no pixel gives h; " .. tostring(flags))) do
     inputs[name] = {
       value = name == "excess" and flags:apply(value) or value,
-      systematic = u[name] * (name == "excess" and 1 or array.abs(value)),
+      systematic = u[name],
+      relative = name ~= "excess",
     }
   end
   local budget = biot.uncertainty.propagate({ model = h_of, inputs = inputs, method = u.method, trials = u.trials })
@@ -131,7 +132,7 @@ local function run(campaign, out)
   show("loss_share", 100 * means.loss / means.flux, "%", "Lost by radiation and from the back", "checks")
   show("foil_share", 100 * means.foil / means.flux, "%", "Gained from the foil", "checks")
   out:budget({ name = "h", budget = budget, on = axes, shares = false })
-  out:flags("flags", flags)
+  out:flags({ flags = flags })
 end
 
 return biot.recipe({

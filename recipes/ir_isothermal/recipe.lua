@@ -124,7 +124,7 @@ local function run(campaign, out)
   show_pitchwise(campaign, surface, budgets.h, mapped.values[array.argmax(campaign.solid_temperatures)] - t_ad, out)
   out:budget({ name = "h", budget = budgets.h, on = flat, also_as = "u_h", shares = false })
   out:budget({ name = "t_ad", budget = budgets.t_ad, on = flat, also_as = "u_t_ad", shares = false })
-  out:flags("flags", mapped.flags, flat)
+  out:flags({ flags = mapped.flags, on = flat })
   out:table(mapped.table)
   out:file("surface.vtk", export)
 end

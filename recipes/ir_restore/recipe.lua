@@ -42,7 +42,7 @@ local function run(campaign, out)
   end
   local cut = plot.lines({ series = series, x_label = "u [px]", label = "Temperature" })
   out:figure({ name = "row", figure = cut, section = "checks", caption = ("Along row %d."):format(row) })
-  out:flags("flags", found.flags)
+  out:flags({ flags = found.flags })
 end
 
 return biot.recipe({

@@ -59,7 +59,10 @@ local parameters = {
 
 local function temperatures_of(campaign)
   local film, grid = campaign.frames, nil
-  film = campaign.paint and biot.radiometry.paint(film, campaign.paint, campaign.start) or film
+  if campaign.paint then
+    campaign.paint.start = campaign.start
+    film = biot.radiometry.paint(film, campaign.paint)
+  end
   if campaign.markers then
     grid = biot.camera.from_markers(campaign.markers):grid(film:frame(1):isfinite(), campaign.pixel_size)
   end
@@ -124,7 +127,7 @@ local function run(campaign, out)
   show("r2", fit.r2, "1", "R² of the line", "checks")
   out:budget({ name = "h", budget = budgets.h, on = axes, shares = false })
   out:budget({ name = "t_ad", budget = budgets.t_ad, on = axes, shares = false })
-  out:flags("flags", flags)
+  out:flags({ flags = flags })
   local function overall(stack)
     return flags:apply(stack):reshape(#stack, -1):mean(2)
   end

@@ -133,7 +133,7 @@ local function run(campaign, out)
     { x = 1e6 * gaps[order], y = curves[order]:take({ 1, #time }, 2), x_label = "Gap [µm]", label = "Ratio of rises" }
   law.names = { ("%g s"):format(time[1]), ("%g s"):format(time[-1]) }
   out:figure({ name = "plate", figure = plot.lines(law), section = "checks", caption = "The calibration plate." })
-  out:flags("flags", flags)
+  out:flags({ flags = flags })
 end
 
 return biot.recipe({

@@ -117,7 +117,7 @@ local function run(campaign, out)
   for index = 1, count > 1 and count or 0, math.ceil(count / 6) do
     show_plane(out, found.planes[index], "_" .. index, caption(index))
   end
-  out:flags("flags", volume.flags, volume.grid)
+  out:flags({ flags = volume.flags, on = volume.grid })
   show_checks(out, sheet, found.planes[1], views)
 end
 

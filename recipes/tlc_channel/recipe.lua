@@ -67,7 +67,7 @@ local function reduce_pixels(campaign, out, wall, view)
   end
   out:map({ name = "time", value = view.time, label = "Indication time", caption = "As the camera saw it." })
   out:budget({ name = "h", budget = solved.budget, on = grid })
-  out:flags("flags", view.flags)
+  out:flags({ flags = view.flags })
   out:figure({ name = "histogram", figure = plot.histogram({ values = h, label = "h" }), caption = "Pixels by h." })
   out:save({ name = "start", value = view.start, units = "s" })
   out:save({ name = "time_limit", value = view.limit, units = "s" })
@@ -111,7 +111,7 @@ local function reduce_wall(campaign, out, wall)
       out:budget({ name = name, budget = merged.budgets[map[1]], on = on, shares = false })
     end
   end
-  out:flags("flags" .. suffix, merged.flags, on)
+  out:flags({ flags = merged.flags, on = on, name = "flags" .. suffix })
   if merged.mismatch then
     out:save({
       name = "mismatch" .. suffix,

@@ -108,7 +108,7 @@ local function run(campaign, out)
   out:save({ name = "choices", value = worst, units = "%", label = "gases x crystals" })
   out:save({ name = "crystals", value = crystals })
   out:save({ name = "gases", value = gases })
-  out:flags("flags", flags, on)
+  out:flags({ flags = flags, on = on })
 
   local h = array.linspace(campaign.h[1], campaign.h[2], 41)
   local time, own = predict(campaign, best.crystal, best.gas, h)

@@ -115,7 +115,7 @@ local function run(campaign, out)
     })
     out:budget({ name = name, budget = budgets[name] })
   end
-  out:flags("flags", found.flags)
+  out:flags({ flags = found.flags })
 end
 
 return biot.recipe({

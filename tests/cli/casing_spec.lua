@@ -63,7 +63,7 @@ describe("casing_correlation", function()
       total_pressure = 7e4,
       total_temperature = 330,
     }
-    near(1, biot.casing.load(rig.folder .. "/results.h5")(point) / read("h_truth")[array.range(24)], 0.01)
+    near(1, biot.casing.load(rig.folder)(point) / read("h_truth")[array.range(24)], 0.01)
   end)
 
   it("refuses too few operating points", function()

@@ -58,8 +58,7 @@ describe("ir_film_heater", function()
   end)
 
   it("compares two operating points by Stanton number", function()
-    local done =
-      rig.rerun("--set", "compare=" .. rig.folder .. "/results.h5", "--set", "flow.pressure=" .. 1.2e5 * 570 / 310)
+    local done = rig.rerun("--set", "compare=" .. rig.folder, "--set", "flow.pressure=" .. 1.2e5 * 570 / 310)
     near(
       { 310 / 570, 0.885 },
       { done.summary.results.stanton_ratio_mean, done.summary.results.stanton_ratio_expected },

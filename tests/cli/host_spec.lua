@@ -37,6 +37,19 @@ describe("the command line", function()
     assert.is_nil(failure.err:find("traceback"))
   end)
 
+  it("explains a newcomer's faults", function()
+    for code, advice in pairs({
+      ["biot.array({ 1 }).mean()"] = "a colon missing",
+      ["biot.flags({ 2 }).apply({ 1, 2 })"] = "object:apply(...)",
+      ["biot.array({ 1 }):mean():sqrt()"] = "math.sqrt(x)",
+      ["print(math.log(biot.array({ 1 })))"] = "a:log()",
+      ["print(biot.array({ 1 }) < 2)"] = "a:lt(b)",
+    }) do
+      contains(run("-e", code).err, advice)
+      contains(run("--jit", "-e", code).err, advice)
+    end
+  end)
+
   it("lists recipes, and explains them and every public function", function()
     contains(run("recipes").out, "tlc_channel", "cooled_section")
     contains(run("help", "tlc_channel").out, "wall.thickness", "0.0001 to 0.5 m")
@@ -44,6 +57,8 @@ describe("the command line", function()
     contains(run("help", "biot.Results").out, "Methods", "get")
     contains(run("help", "biot.Output:table").out, "columns", "rows")
     contains(run("help", "out:flags").out, "counts each reason")
+    contains(run("help", "camera:grid").out, "biot.Camera:grid")
+    contains(run("help", "biot.uncertainty.parameters").out, "trials", "monte_carlo")
     for _, name in ipairs({ "array", require("biot.private.text").unpack(getmetatable(biot).lazy) }) do
       for key, member in pairs(type(biot[name]) == "table" and biot[name] or { [name] = biot[name] }) do
         local about = type(member) == "function" and require("biot.cli.help").about(member) or ""

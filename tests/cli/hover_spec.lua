@@ -54,7 +54,7 @@ describe("pointing at a report's map in Chromium", function()
       })
       local flags = biot.flags(h.shape)
       flags:mark(h:isnan(), "hidden behind a rib")
-      out:flags("flags", flags)
+      out:flags({ flags = flags })
     end)))
   end)
 

@@ -122,6 +122,26 @@ describe("a user's own recipe", function()
 end)
 
 describe("a script's report", function()
+  it("converts labelled values to degC, and refuses bare ones", function()
+    local folder, wall = support.folder() .. "/new/er", biot.array(300)
+    local function save(value)
+      biot.report({
+        folder = folder .. "/out",
+        title = "Wall",
+        write = function(out)
+          out:save({ name = "wall", value = value, units = "degC" })
+        end,
+      })
+    end
+    biot.io.make_folder(folder)
+    wall.units = "K"
+    save(wall)
+    near(26.85, support.json(folder .. "/out/summary.json").results.wall)
+    support.fails(function()
+      save(300)
+    end, "'wall'", "carry no unit")
+  end)
+
   it("keeps the script, its modules and the checksums of what it read", function()
     local plate = require("tests.plate")()
     plate.write(

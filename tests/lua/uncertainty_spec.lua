@@ -13,6 +13,21 @@ local function reduce(given)
 end
 
 describe("an uncertainty", function()
+  it("may be a share of the value, and cannot be left out", function()
+    local function square(input)
+      return uncertainty.propagate({
+        inputs = { x = input },
+        model = function(given)
+          return given.x ^ 2
+        end,
+      })
+    end
+    near({ 0.36, 1 }, square({ value = { 3, -5 }, systematic = 0.02, relative = true }).rss)
+    support.fails(function()
+      square({ value = 3 })
+    end, "x: systematic: missing", "write 0")
+  end)
+
   it("has the sensitivities of the quasi-isothermal wall", function()
     local inputs = {
       wall = { value = wall_of(SOLID, RESISTANCE), systematic = 0.1 },

@@ -144,7 +144,7 @@ function array.stack(parts, axis)
 end
 
 ---@class biot.InterpolateOptions
----@field x biot.ArrayLike rising
+---@field x biot.ArrayLike rising, or falling
 ---@field y biot.ArrayLike one item of its first axis per x
 ---@field at biot.ArrayLike where values are wanted
 ---@field outside? "nan"|"hold" beyond the ends of x: no data (default), or the end's value
@@ -164,6 +164,9 @@ function array.interpolate(options)
   local x, y, at = given.x, given.y, given.at
   if x.units and at.units and x.units ~= at.units then
     at = at:to(x.units)
+  end
+  if x.rank == 1 and y.rank > 0 and #x > 1 and x[1] > x[-1] then
+    x, y = x:flip(), y:flip()
   end
   if given.period then
     at = (at - x[1]) % given.period + x[1]

@@ -116,7 +116,7 @@ end
 
 function commands.recipes()
   for _, name in ipairs(recipes.shipped()) do
-    print(("%-16s %s"):format(name, recipes.load(name).summary))
+    print(("%-20s %s"):format(name, recipes.load(name).summary))
   end
 end
 

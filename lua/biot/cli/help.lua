@@ -133,8 +133,10 @@ end
 
 local function about_name(name)
   local class_name, method = name:match("^(biot%.%u%w*)[.:]?([%w_]*)$")
-  class_name = class_name or name:find("^out[.:][%w_]+$") and "biot.Output"
-  method = method or name:sub(5)
+  if not class_name and name:find("^%a+:[%w_]+$") or name:find("^out%.[%w_]+$") then
+    class_name, method = name:match("^(%a+).(.*)")
+    class_name = class_name == "out" and "biot.Output" or "biot." .. class_name:gsub("^%l", string.upper)
+  end
   for _, shipped in ipairs(recipes.shipped()) do
     if name == shipped then
       return require("biot.private.run.template").help(recipes.load(name))
@@ -160,6 +162,13 @@ local function about_name(name)
           subject == biot and require("biot.private.schema").combine(known, recipes.shipped()) or known
         )
       )
+  end
+  if name:find("parameters$") then
+    return require("biot.private.run.template").help({
+      name = name,
+      summary = "for a recipe's `parameters`",
+      parameters = subject,
+    })
   end
   return help.about(type(subject) == "string" and { version = subject } or subject)
 end

@@ -24,7 +24,7 @@ function script.explain(message)
   end
   message = tostring(message)
   local traced = message:find("\nstack traceback:", 1, true) and message
-    or debug.traceback(errors.missing_colon() or message, 2)
+    or debug.traceback(require("biot.private.hints").explain(message), 2)
   local lines = {}
   for line in traced:gmatch("[^\n]+") do
     local plumbing = line:find("^\t.*biot/cli/%w+%.lua")

@@ -1,5 +1,6 @@
 -- Failures are errors that the user can fix; they are shown without a traceback.
 local core = require("biot.core")
+local hints = require("biot.private.hints")
 local text = require("biot.private.text")
 
 local errors = {}
@@ -20,28 +21,12 @@ end
 ---@type fun()?
 errors.observer = nil
 
----For a message handler: a method of biot's that was called with a dot has a stranger as its `self`.
----@return string?
-function errors.missing_colon()
-  for level = 2, 30 do
-    local frame = debug.getinfo(level, "Sfn") or { source = "" }
-    local ours = frame.name and frame.source:find("/lua/biot/", 1, true)
-    local name, self = nil, nil
-    if ours and frame.namewhat == "field" then
-      name, self = debug.getlocal(level, 1)
-    end
-    if name == "self" and not (type(self) == "table" and self[frame.name] == frame.func) then
-      return ("'%s' is a method: call it with a colon, as in object:%s(...)"):format(frame.name, frame.name)
-    end
-  end
-end
-
 local function keep_traceback(message)
   if errors.observer then
     errors.observer()
   end
   local traced = type(message) ~= "string" or errors.is_failure(message) or message:find("\nstack traceback:", 1, true)
-  return traced and message or debug.traceback(errors.missing_colon() or message, 2)
+  return traced and message or debug.traceback(hints.explain(message), 2)
 end
 
 local function pass_faults(ok, ...)
@@ -155,9 +140,9 @@ function errors.nearest(word, known)
   word = tostring(word):lower():sub(1, 80)
   local best, least = nil, 1.5 + #word / 5
   for _, name in ipairs(known) do
-    local lower = name:lower():sub(1, 80)
+    local lower = tostring(name):lower():sub(1, 80)
     local edits = distance(word, lower)
-    if math.min(#word, #name) > 3 and (lower:find(word, 1, true) or word:find(lower, 1, true)) then
+    if math.min(#word, #lower) > 3 and (lower:find(word, 1, true) or word:find(lower, 1, true)) then
       edits = math.min(edits, 2.2)
     end
     if edits < least and edits < #word then
@@ -175,7 +160,9 @@ function errors.suggest(word, known)
   local nearest = errors.nearest(word, known)
   return nearest and ("did you mean '%s'?"):format(nearest)
     or #known == 0 and "there are none"
-    or "choose from " .. text.series(known)
+    or "choose from " .. text.series(text.map(known, function(name)
+      return tostring(name)
+    end))
 end
 
 return errors

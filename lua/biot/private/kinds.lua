@@ -85,9 +85,9 @@ function kinds.any(value)
   return value
 end
 
----Something that biot made, known by a member that it `has`.
+---A table; one that biot made is known by a member that it `has`.
 function kinds.object(value, field)
-  if type(value) ~= "table" or value[field.has] == nil then
+  if type(value) ~= "table" or field.has and value[field.has] == nil then
     errors.fail("must be a %s, not %s", field.class, text.brief(value))
   end
   return value

@@ -115,7 +115,7 @@ function paths.replace(path, write)
   paths.check_name(path)
   local folder = paths.split(path)
   if core.stat(folder) ~= "folder" then
-    errors.fail("%s: the folder %s does not exist", path, folder)
+    errors.fail("%s: the folder %s does not exist; biot.io.make_folder makes one", path, folder)
   end
   local draft = paths.beside(path)
   local function attempt()

@@ -172,8 +172,9 @@ end
 local function read_input(problem, name, input)
   local given = require("biot.private.schema").arguments(name, input, {
     { "value", type = "any" },
-    { "systematic", type = "any", default = 0 },
-    { "random", type = "any", default = 0 },
+    { "systematic", type = "any", unless = "random", help = "or `random`; write 0 if the value is exact" },
+    { "random", type = "any", optional = true },
+    { "relative", type = "boolean", default = false },
     { "distribution", choices = { "normal", "uniform" }, default = "normal" },
     { "slope", type = "any", optional = true },
   })
@@ -183,12 +184,14 @@ local function read_input(problem, name, input)
   end
   problem.values[name] = type(value) == "number" and value or core.array(value)
   for _, kind in ipairs({ "systematic", "random" }) do
-    local size = given[kind]
+    local size = given[kind] or 0
     if type(size) == "string" then
       local relative, dimensions = size:find("%%%s*$"), require("biot.private.dimensions")
       local number, stated = dimensions.split(size)
       size = relative and number / 100 * array.abs(problem.values[name])
         or dimensions.to_si(number, dimensions.require(stated or "1", unit), true)
+    elseif given.relative then
+      size = core.map("mul", size, array.abs(problem.values[name])):slice()
     end
     size = type(size) == "number" and size or core.array(size)
     if array.min(size) < 0 then

@@ -131,7 +131,7 @@ local function run(campaign, out)
   show("loss_share", 100 * means.loss / means.flux, "%", "Lost by radiation and from the back", "checks")
   show("foil_share", 100 * means.foil / means.flux, "%", "Gained from the foil", "checks")
   out:budget({ name = "h", budget = budget, on = axes, shares = false })
-  out:flags("flags", flags)
+  out:flags({ flags = flags })
 end
 
 return biot.recipe({

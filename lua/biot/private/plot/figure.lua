@@ -14,6 +14,7 @@ figure.DPI = 300
 ---@field private axes biot.private.Axes
 ---@field private probe? biot.private.Probe
 ---@field private description string
+---@field private saved? string
 local Figure = {}
 Figure.__index = Figure
 figure.class = Figure
@@ -32,6 +33,7 @@ function Figure:save(path, dpi)
   paths.replace(path, function(draft)
     core.drawing_write({ { self.drawing, format, dpi, draft } })
   end)
+  self.saved = path
   return self
 end
 
@@ -52,7 +54,10 @@ function Figure:show()
 end
 
 function Figure:__tostring()
-  return ("figure of %s; :save(path) writes it, :show() draws it"):format(self.description)
+  return ("figure of %s%s"):format(
+    self.description,
+    self.saved and ", saved as " .. self.saved or "; :save(path) writes it, :show() draws it"
+  )
 end
 
 ---@param axes biot.private.Axes

@@ -4,6 +4,7 @@ local errors = require("biot.private.errors")
 local figure = require("biot.private.plot.figure")
 local schema = require("biot.private.schema")
 local text = require("biot.private.text")
+local warnings = require("biot.private.warnings")
 
 ---What a recipe hands its results to. The report's sections are "result", "maps", "uncertainty", "checks"
 ---and "inputs", in that order.
@@ -92,8 +93,15 @@ function Output:save(options)
     or errors.fail("the result '%s' needs its `units`; write \"1\" if it has none", given.name)
   if carried and carried ~= given.units and dimensions.find(carried) then
     given.value = errors.about("the result '" .. given.name .. "'", given.value.to, given.value, given.units)
+  elseif not carried and (dimensions.find(given.units) or { offset = 0 }).offset ~= 0 then
+    -- Arithmetic drops the label, so these may well be kelvin.
+    errors.fail(
+      "the result '%s' is to be in %s, but its values carry no unit; write units = \"K\", or set the array's .units first",
+      given.name,
+      given.units
+    )
   end
-  given.value = given.value:copy()
+  given.value = core.array(given.value):copy()
   check_name(given.name)
   add(self, "results", given)
   link_by_name(self, given.name:match("^(.*)_uncertainty$") or given.name)
@@ -177,13 +185,16 @@ function Output:map(options)
     { "value", type = "array" },
     { "label", type = "text" },
     { "units", type = "text", optional = true },
-    { "on", type = "any", optional = true },
+    { "on", type = "object", class = "grid, mesh or pair of axes", optional = true },
     { "caption", type = "text", optional = true },
     { "colours", type = "text", optional = true },
     section("maps"),
   })
   self:save({ name = given.name, value = given.value, units = given.units, label = given.label })
   local saved, grid = self.results[given.name], given.on and given.on.sample and given.on
+  if saved.value:count() == 0 then
+    warnings.add("the map '%s' has no value at any point", given.name)
+  end
   for _, axis in ipairs(given.on and given.on.x and { "x", "y" } or {}) do
     if not self.results[axis .. (given.on.suffix or "")] then
       self:save({ name = axis .. (given.on.suffix or ""), value = given.on[axis] })
@@ -256,10 +267,14 @@ function Output:equation(tex, where)
 end
 
 ---Stores the flags' codes as a result, counts each reason in the report and in summary.json, and maps them if any is set.
----@param name string
----@param flags biot.Flags
----@param mesh? biot.Mesh|{ x: biot.Array, y: biot.Array } if they are of its nodes, or lie on these axes
-function Output:flags(name, flags, mesh)
+---@param options { flags: biot.Flags, on: biot.Mesh|{ x: biot.Array, y: biot.Array }?, name: string? } `on` as for a map, but no grid; the name defaults to "flags"
+function Output:flags(options)
+  local given = schema.arguments("flags", options, {
+    { "flags", type = "object", class = "biot.Flags", has = "reasons" },
+    { "on", type = "object", class = "mesh or pair of axes", optional = true },
+    { "name", type = "text", default = "flags" },
+  })
+  local name, flags, mesh = given.name, given.flags, given.on
   local rows, counts, meanings = {}, {}, {}
   for code = 0, #flags.reasons do
     local reason, count = flags.reasons[code] or "sound", flags:count(flags.reasons[code])
@@ -307,7 +322,7 @@ local function tabulate_budget(self, result, budget)
   self:table({
     section = "uncertainty",
     title = ("Budget of %s at 95 %%: medians over all points"):format(result.name),
-    columns = { "Input", "Effect, " .. unit, "Effect, %", "Share of variance, %" },
+    columns = { "Input", result.units == "1" and "Effect" or "Effect, " .. unit, "Effect, %", "Share of variance, %" },
     rows = rows,
   })
   self:save({
@@ -352,10 +367,10 @@ end
 function Output:budget(options)
   local given = schema.arguments("budget", options, {
     { "name", type = "text" },
-    { "budget", type = "any" },
+    { "budget", type = "object", class = "biot.Budget", has = "inputs" },
     { "also_as", type = "text", optional = true },
     { "shares", type = "boolean", default = true },
-    { "on", type = "any", optional = true },
+    { "on", type = "object", class = "grid, mesh or pair of axes", optional = true },
   })
   local name, budget = given.name, given.budget
   local result = self.results[name] or errors.fail("save the result '%s' before its budget", name)

@@ -44,6 +44,9 @@ Blend.__index = Blend
 ---@param images biot.ArrayLike
 ---@return integer # how many nodes it gave a value
 function Blend:add(view, images)
+  if getmetatable(view) ~= View then
+    errors.fail("a blend needs a view from surface:view, not %s", text.brief(view))
+  end
   local stack, single = as_stack(view, images)
   local before = self.totals:copy()
   self.sums, self.single, self.units = self.sums or array.zeros({ #stack, #before }), single, stack.units

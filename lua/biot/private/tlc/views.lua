@@ -208,7 +208,7 @@ function View:solve(options)
       flags:count() > 0 and values or errors.fail("%s: no pixel gives h; %s", self.keys.video.path, tostring(flags))
     )
   do
-    inputs[name] = { value = value, systematic = u[name], slope = solved.sensitivity[name] }
+    inputs[name] = { value = value, systematic = u[name] or 0, slope = solved.sensitivity[name] }
   end
   local function model(varied)
     return solve(varied).h

@@ -61,8 +61,12 @@ local function transfers(self)
   local nodes = self.mesh.boundaries.outline:flatten():sort()
   local places = curve:locate(self.mesh.points[nodes:slice({ 1, -1, 2 })]).arc
   local identity = array.range(#arc):reshape(-1, 1):eq(array.range(#arc))
-  local outward =
-    array.interpolate({ x = curve.arc, y = curve:spread(arc, identity, true), at = places, period = curve.length })
+  local outward = array.interpolate({
+    x = curve.arc,
+    y = curve:spread({ arc = arc, values = identity, spline = true }),
+    at = places,
+    period = curve.length,
+  })
   local order = places:argsort()
   return outward:transpose(),
     function(flux)
@@ -169,6 +173,7 @@ end
 ---@param temperature biot.Array samples x gauges
 ---@return { temperature: biot.Array, flux: biot.Array }
 function Section:run_up(time, temperature)
+  time, temperature = array(time), array(temperature)
   sampling.steps(time)
   local layers, coarse, outward, back = self.given.layers, even_times(time, 3 * SLOW_STEPS), transfers(self)
   local history = resampled(time, of_sound(self, temperature), coarse):matmul(outward)
