@@ -18,7 +18,8 @@ suite() {
 }
 
 suite "C modules" "$build/c-tests"
-suite "Lua API under Lua 5.4" "$build/biot" tests/busted.lua $busted tests/lua
+suite "Lua API under Lua 5.4, then with hostile arguments" env BIOT_PLOT=none \
+  "$build/biot" tests/busted.lua $busted --helper tests/hostile/recorder.lua tests/lua tests/hostile
 suite "Lua API under LuaJIT" "$build/biot" --jit tests/busted.lua $busted tests/lua
 suite "Command line, prompt and report" "$build/biot" tests/busted.lua $busted tests/cli
 

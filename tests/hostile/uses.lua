@@ -1,0 +1,33 @@
+-- Uses the public functions that no spec of tests/lua does: most through the recipes, on their simulated rigs.
+local recipes = require("biot.private.run.recipes")
+local runner = require("biot.private.run.runner")
+local support = require("tests.support")
+
+-- Slow, and they call nothing that the others do not.
+local SKIPPED = { tlc_design = true, wake_probe = true }
+
+local function use_output(out)
+  out:part("first"):save({ name = "h", value = { 1, 2 }, units = "1" })
+  out:get("first_h")
+  out:text("A **word**.", "checks")
+  out:equation("h = 1", "checks")
+  out:file("h.csv", { h = { 1, 2 } })
+end
+
+return function()
+  for _, name in ipairs(recipes.shipped()) do
+    if not SKIPPED[name] then
+      runner.demo({ recipe = name, output = name, settings = {} })
+    end
+  end
+  biot.report({ folder = "note", title = "Note", write = use_output })
+  biot.load_recipe("roughness")
+  biot.run({ recipe = "roughness", campaign = "roughness/rig/campaign.lua", folder = "again" })
+  biot.casing.load("casing_correlation")
+  biot.io.make_folder("made")
+  for _, name in ipairs({ "acos", "erf", "log10" }) do
+    biot.array[name]({ 0.5, 1 })
+  end
+  biot.image.shift(biot.array.ones({ 4, 5 }), { 1, 0.5 })
+  biot.image.read_mask(support.file("mask.csv", "polygon,u,v\n1,1,1\n1,4,1\n1,4,4\n"), { 5, 5 })
+end
