@@ -2,6 +2,7 @@
 #include "file/file.h"
 #include "imagefile/imagefile.h"
 
+#include <endian.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -28,11 +29,12 @@ static biot_status render_png(const biot_figure_file *file, biot_array *bytes, b
       page.data, CAIRO_FORMAT_RGB24, (int)cols, (int)rows, (int)cols * 4);
   BIOT_TRY(biot_cairo_paint(file->drawing, surface, BIOT_PNG, scale, error));
   uint8_t *packed = page.data;
+  /* Each pixel's fourth byte is overwritten by the next one. */
   for (size_t i = 0; i < rows * cols; i++) {
     uint32_t pixel = 0;
     memcpy(&pixel, packed + 4 * i, sizeof pixel);
-    for (size_t channel = 0; channel < 3; channel++)
-      packed[3 * i + channel] = (uint8_t)(pixel >> (16 - 8 * channel));
+    pixel = htobe32(pixel << 8);
+    memcpy(packed + 3 * i, &pixel, sizeof pixel);
   }
   biot_array rgb = {page.storage, packed, BIOT_U8, 3, {rows, cols, 3}, {3 * (ptrdiff_t)cols, 3, 1}};
   return biot_png_encode(&rgb, file->dpi, bytes, error);

@@ -34,6 +34,9 @@ double biot_decode_sample(const uint8_t *bytes, biot_sample_format format);
 /* The array's elements as bytes, most significant first. */
 biot_status biot_encode_big_endian(const biot_array *values, biot_array *bytes, biot_error *error);
 
+/* A zlib stream, packed for speed. */
+biot_status biot_deflate(const void *bytes, size_t size, biot_array *out, biot_error *error);
+
 /* Fails unless the bytes are a whole zlib stream with the right checksum. */
 biot_status biot_check_zlib(const void *packed, size_t packed_size, biot_error *error);
 

@@ -9,6 +9,8 @@
 /* Deflate packs at most about 1032 to 1, and a bit can expand to an RGB pixel. */
 #define MOST_EXPANSION (1100.0 * 24)
 
+#define CHUNK_BYTES ((size_t)1 << 20)
+
 typedef struct {
   const char *bytes;
   size_t left;
@@ -92,7 +94,35 @@ static void flush_nothing(png_structp png) {
   (void)png;
 }
 
-static biot_status encode(png_structp png, png_infop info, const biot_array *image, double dpi) {
+/* Each row as its difference from the one above, after the byte that names that filter. */
+BIOT_VECTORISED static void filter_rows(const biot_array *image, uint8_t *restrict to) {
+  size_t width = biot_array_size(image) / image->shape[0] * biot_type_size(image->type);
+  const uint8_t *now = image->data;
+  for (size_t row = 0; row < image->shape[0]; row++, now += width, to += width) {
+    *to++ = PNG_FILTER_VALUE_UP;
+    if (row == 0)
+      memcpy(to, now, width);
+    for (size_t i = 0; row > 0 && i < width; i++)
+      to[i] = (uint8_t)(now[i] - (now - width)[i]);
+    for (size_t i = 0; LITTLE_ENDIAN_HOST && image->type == BIOT_U16 && i < width; i += 2) {
+      uint8_t low = to[i];
+      to[i] = to[i + 1];
+      to[i + 1] = low;
+    }
+  }
+}
+
+/* libpng's own packing, by zlib, takes several times as long. */
+static biot_status pack_rows(const biot_array *image, biot_array *packed, biot_error *error) {
+  BIOT_ARRAY(rows);
+  size_t size = biot_array_size(image) * biot_type_size(image->type) + image->shape[0];
+  BIOT_TRY(biot_array_reserve(BIOT_U8, BIOT_SHAPE(size), &rows, error));
+  filter_rows(image, rows.data);
+  return biot_deflate(rows.data, size, packed, error);
+}
+
+static biot_status encode(png_structp png, png_infop info, const biot_array *image,
+                          const biot_array *packed, double dpi) {
   if (setjmp(png_jmpbuf(png)))
     return BIOT_FAILED;
   static const int colour_types[] = {0, PNG_COLOR_TYPE_GRAY, 0, PNG_COLOR_TYPE_RGB,
@@ -104,15 +134,11 @@ static biot_status encode(png_structp png, png_infop info, const biot_array *ima
   png_uint_32 per_metre = (png_uint_32)(dpi / 0.0254 + 0.5);
   if (per_metre > 0)
     png_set_pHYs(png, info, per_metre, per_metre, PNG_RESOLUTION_METER);
-  /* libpng's defaults take five times as long for a fifth fewer bytes. */
-  png_set_filter(png, 0, PNG_FILTER_UP);
-  png_set_compression_level(png, 1);
   png_write_info(png, info);
-  if (LITTLE_ENDIAN_HOST)
-    png_set_swap(png);
-  for (size_t row = 0; row < image->shape[0]; row++)
-    png_write_row(png, (png_bytep)image->data + (ptrdiff_t)row * image->strides[0]);
-  png_write_end(png, NULL);
+  for (size_t at = 0; at < packed->shape[0]; at += CHUNK_BYTES)
+    png_write_chunk(png, (png_const_bytep) "IDAT", (png_const_bytep)packed->data + at,
+                    BIOT_MIN(packed->shape[0] - at, CHUNK_BYTES));
+  png_write_chunk(png, (png_const_bytep) "IEND", NULL, 0);
   return BIOT_OK;
 }
 
@@ -132,10 +158,13 @@ biot_status biot_png_encode(const biot_array *image, double dpi, biot_array *byt
                      biot_type_names[image->type]);
   BIOT_ARRAY(pixels);
   BIOT_TRY(biot_array_as(image, image->type, &pixels, error));
+  BIOT_ARRAY(packed);
+  BIOT_TRY(pack_rows(&pixels, &packed, error));
   png_structp png = png_create_write_struct(PNG_LIBPNG_VER_STRING, error, on_error, on_warning);
   png_infop info = png_create_info_struct(png);
   png_set_write_fn(png, bytes, write_bytes, flush_nothing);
-  biot_status status = info ? encode(png, info, &pixels, dpi) : BIOT_FAIL(error, "out of memory");
+  biot_status status =
+      info ? encode(png, info, &pixels, &packed, dpi) : BIOT_FAIL(error, "out of memory");
   png_destroy_write_struct(&png, &info);
   return status;
 }

@@ -1,5 +1,5 @@
 /* Feeds a film to a tracker. While one batch of frames is tracked, the calling thread decodes the
- * next; each row goes through a whole batch at once, so that its state stays in the cache. */
+ * next; a few rows go through a whole batch at once, so that their state stays in the cache. */
 #include "tlc/tracker.h"
 
 #include <math.h>
@@ -59,23 +59,24 @@ static double box_sum(const stream *run, const float *rgb) {
   return sum;
 }
 
-static void track_row(const stream *run, const batch *frames, size_t row) {
+static void track_rows(const stream *run, const batch *frames, size_t first, size_t end) {
   const biot_tlc_settings *settings = run->settings;
   float *rgb = run->scratch + (size_t)omp_get_thread_num() * run->row_floats;
-  for (size_t i = 0; i < frames->count; i++) {
-    ptrdiff_t before = i > 0 ? (ptrdiff_t)frames->indices[i - 1] : run->last_tracked;
-    biot_picture_row(&frames->pictures[i], row, rgb);
-    if (row - settings->box_row < settings->box_rows)
-      run->box_sums[i * settings->box_rows + row - settings->box_row] = box_sum(run, rgb);
-    tlc_row line = {run->cols,
-                    rgb,
-                    before < 0,
-                    frames->pictures[i].channels == 1,
-                    run->film->times[BIOT_MAX(before, 0)],
-                    run->film->times[frames->indices[i]]};
-    run->tracker->advance(settings, &line,
-                          run->states + row * run->cols * run->tracker->pixel_bytes);
-  }
+  for (size_t i = 0; i < frames->count; i++)
+    for (size_t row = first; row < end; row++) {
+      ptrdiff_t before = i > 0 ? (ptrdiff_t)frames->indices[i - 1] : run->last_tracked;
+      biot_picture_row(&frames->pictures[i], row, rgb);
+      if (row - settings->box_row < settings->box_rows)
+        run->box_sums[i * settings->box_rows + row - settings->box_row] = box_sum(run, rgb);
+      tlc_row line = {run->cols,
+                      rgb,
+                      before < 0,
+                      frames->pictures[i].channels == 1,
+                      run->film->times[BIOT_MAX(before, 0)],
+                      run->film->times[frames->indices[i]]};
+      run->tracker->advance(settings, &line,
+                            run->states + row * run->cols * run->tracker->pixel_bytes);
+    }
 }
 
 static void close_batch(stream *run, const batch *frames, double *brightness) {
@@ -92,8 +93,7 @@ static void close_batch(stream *run, const batch *frames, double *brightness) {
 
 static void track_batch(stream *run, const batch *frames) {
   for (size_t first = 0; (first = atomic_fetch_add(&run->next_row, ROWS_PER_TASK)) < run->rows;)
-    for (size_t row = first; row < BIOT_MIN(first + ROWS_PER_TASK, run->rows); row++)
-      track_row(run, frames, row);
+    track_rows(run, frames, first, BIOT_MIN(first + ROWS_PER_TASK, run->rows));
 }
 
 /* OpenMP's barriers spin, which would take the cores from the decoder's threads; this one sleeps.

@@ -1,5 +1,7 @@
 #include "file/file.h"
 
+#include <libdeflate.h>
+
 #define ZLIB_CONST
 #include <zlib.h>
 
@@ -37,4 +39,15 @@ biot_status biot_check_zlib(const void *packed, size_t packed_size, biot_error *
   inflateEnd(&stream);
   BIOT_TRY(biot_check_interrupt(error));
   return code == Z_STREAM_END ? BIOT_OK : BIOT_FAIL(error, "its packed data is damaged");
+}
+
+biot_status biot_deflate(const void *bytes, size_t size, biot_array *out, biot_error *error) {
+  size_t room = libdeflate_zlib_compress_bound(NULL, size);
+  BIOT_TRY(biot_array_reserve(BIOT_U8, BIOT_SHAPE(room), out, error));
+  struct libdeflate_compressor *packer = libdeflate_alloc_compressor(1);
+  if (!packer)
+    return BIOT_FAIL(error, "out of memory");
+  out->shape[0] = libdeflate_zlib_compress(packer, bytes, size, out->data, room);
+  libdeflate_free_compressor(packer);
+  return BIOT_OK;
 }
