@@ -2,7 +2,7 @@
 local core = require("biot.core")
 local text = require("biot.private.text")
 
-local measure = { misses = 0, quote = text.shell_quote }
+local measure = { misses = 0, quote = text.shell_quote, program = text.shell_quote(arg[1] .. "/biot") }
 
 measure.folder = ("%s/biot-bench-%d"):format(os.getenv("TMPDIR") or "/tmp", core.process_id())
 core.make_folder(measure.folder)
@@ -35,11 +35,31 @@ function measure.peak_megabytes(command)
   return tonumber(measure.must("/usr/bin/time -f 'peak %M' " .. command):match("peak (%d+)")) * 1024 / 1e6
 end
 
+function measure.call_seconds(rounds, action)
+  local taken = {}
+  for round = 1, rounds do
+    collectgarbage()
+    local start = core.seconds()
+    action()
+    taken[round] = core.seconds() - start
+  end
+  return biot.array.median(taken)
+end
+
+local function line(verdict, name, value, target, detail)
+  print(("%-4s %-46s %7.2f %-7s %s"):format(verdict, name, value, target, detail or ""))
+  io.stdout:flush()
+end
+
+-- A figure without a target.
+function measure.show(name, value, detail)
+  line("", name, value, "", detail)
+end
+
 function measure.judge(name, value, relation, limit, detail)
   local met = relation == "<=" and value <= limit or relation == ">=" and value >= limit
   measure.misses = measure.misses + (met and 0 or 1)
-  print(("%-4s %-46s %7.2f %s %-4g %s"):format(met and "ok" or "MISS", name, value, relation, limit, detail or ""))
-  io.stdout:flush()
+  line(met and "ok" or "MISS", name, value, ("%s %g"):format(relation, limit), detail)
 end
 
 return measure
