@@ -3,8 +3,20 @@ local recipes = require("biot.private.run.recipes")
 local runner = require("biot.private.run.runner")
 local support = require("tests.support")
 
--- Slow, and they call nothing that the others do not.
-local SKIPPED = { tlc_design = true, wake_probe = true }
+-- Slow to replay, and they call nothing that is not called otherwise.
+local SKIPPED = { ir_restore = true, tlc_design = true, wake_probe = true }
+
+local function restore_small_pair()
+  local pair = {}
+  local scene = biot.image.convolve(300 + 30 * biot.random(1):normal({ 32, 40 }), biot.array.ones({ 5, 5 }) / 25)
+  for name, smear in pairs({ long = 5, short = 1 }) do
+    local seen = biot.image.convolve(scene, biot.image.motion_kernel({ length = smear }))
+    seen.units = "K"
+    pair[name] = { frames = biot.io.sequence(seen), smear = smear }
+  end
+  biot.infrared.restore(pair, { direction = 0, method = "joint", register = true, smoothing = 1 })
+  biot.infrared.saturated(pair.long.frames, 310)
+end
 
 local function use_output(out)
   out:part("first"):save({ name = "h", value = { 1, 2 }, units = "1" })
@@ -20,6 +32,7 @@ return function()
       runner.demo({ recipe = name, output = name, settings = {} })
     end
   end
+  restore_small_pair()
   biot.report({ folder = "note", title = "Note", write = use_output })
   biot.load_recipe("roughness")
   biot.run({ recipe = "roughness", campaign = "roughness/rig/campaign.lua", folder = "again" })
@@ -28,6 +41,7 @@ return function()
   for _, name in ipairs({ "acos", "erf", "log10" }) do
     biot.array[name]({ 0.5, 1 })
   end
+  biot.image.taper(biot.array.ones({ 8, 9 }), biot.array.ones({ 3, 3 }))
   biot.image.shift(biot.array.ones({ 4, 5 }), { 1, 0.5 })
   biot.image.read_mask(support.file("mask.csv", "polygon,u,v\n1,1,1\n1,4,1\n1,4,4\n"), { 5, 5 })
 end

@@ -39,6 +39,33 @@ describe("a lens", function()
     )
   end)
 
+  it("has its target's dots found, row by row", function()
+    local u, v = array.meshgrid(array.range(160), array.range(120))
+    local picture, centres = array.full(u.shape, 200), {}
+    for row = 0, 2 do
+      for col = 0, 3 do
+        centres[#centres + 1] = { 30.3 + 30 * col + 2 * row, 28.6 + 28 * row + col }
+        picture = picture - 75 * ((u - centres[#centres][1]):hypot(v - centres[#centres][2]) - 6):erfc()
+      end
+    end
+    local found = camera.find_target({ values = picture, rows = 3, cols = 4, spacing = "10 mm" })
+    near(centres, found.image, 0.05)
+    near({ 0.03, 0.01 }, found.world[8], 1e-12)
+  end)
+
+  it("is found again from simulated views", function()
+    local world, views = sheet(0.1, function(x)
+      return 0 * x
+    end).points:slice({ 1, -1, 19 }), {}
+    for index, position in ipairs({ { 0.2, 0, 0.3 }, { 0, 0.2, 0.3 }, { -0.15, -0.15, 0.3 } }) do
+      views[index] = { world = world:slice(":", { 1, 2 }), image = look(position):project(world) }
+    end
+    local lens = camera.calibrate({ views = views, shape = { 480, 640 }, tangential = true }).lens
+    near(LENS.focal, lens.focal, 1e-3)
+    near(LENS.principal_point, lens.principal_point, 1e-3)
+    near({ -0.25, 0.1, 0 }, lens.radial, 1e-5)
+  end)
+
   support.with_data(it, pending, "zhang")("is found from Zhang's views as he published it", function(folder)
     local views = {}
     for index = 1, 5 do

@@ -111,7 +111,7 @@ return function(world, image)
     )
   end
   self.coefficients = core.least_squares(design(self.powers, scaled), image)
-  self.residuals = space.length(Polynomial.project(self, world) - image)
+  self.residuals = space.length(setmetatable(self, Polynomial):project(world) - image)
   self.residuals.units, self.rms = "px", (self.residuals ^ 2):mean() ^ 0.5
-  return setmetatable(self, Polynomial)
+  return self
 end

@@ -139,6 +139,8 @@ function deblur.joint(exposures, smoothing)
       or exposure.values:count() == 0
     then
       errors.fail("each exposure needs some data, and a kernel no larger than itself")
+    elseif not (exposure.kernel:isfinite():all() and exposure.kernel:sum() > 0) then
+      errors.fail("a kernel must be finite, and add up to more than 0")
     end
     exposure.kernel = exposure.kernel / exposure.kernel:sum()
     exposure.noise = math.max(exposure.noise or deblur.noise(exposure.values), 1e-4 * exposure.values:std(), 1e-100)
