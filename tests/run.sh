@@ -1,31 +1,35 @@
 #!/bin/sh
 # Runs every test against the programs in a build folder, and prints the totals.
 build=${1:-build}
-log=$(mktemp)
 BIOT_SCRATCH=$(mktemp -d)
 export BIOT_SCRATCH BIOT_CACHE=off
-trap 'rm -rf "$log" "$BIOT_SCRATCH"' EXIT
-status=0
+trap 'rm -rf "$BIOT_SCRATCH"' EXIT
+logs=$BIOT_SCRATCH/logs
+mkdir "$logs"
 busted="--no-auto-insulate -o plainTerminal"
 
 suite() {
-  echo "== $1"
-  shift
-  "$@" >"$log.part" 2>&1 || status=1
-  grep -v '^\[ *\(RUN\|OK\) *\]' "$log.part"
-  cat "$log.part" >>"$log"
-  rm -f "$log.part"
+  log=$logs/$1
+  echo "== $2" >"$log"
+  shift 2
+  "$@" >>"$log" 2>&1 || touch "$BIOT_SCRATCH/failed"
+  grep -v '^\[ *\(RUN\|OK\) *\]' "$log"
 }
 
-suite "C modules" "$build/c-tests"
-suite "Lua API under Lua 5.4, then with hostile arguments" env BIOT_PLOT=none \
-  "$build/biot" tests/busted.lua $busted --helper tests/hostile/recorder.lua tests/lua tests/hostile
-suite "Lua API under LuaJIT" "$build/biot" --jit tests/busted.lua $busted tests/lua
-suite "Command line, prompt and report" "$build/biot" tests/busted.lua $busted tests/cli
+library() {
+  suite c "C modules" "$build/c-tests"
+  suite lua "Lua API under Lua 5.4, then with hostile arguments" env BIOT_PLOT=none \
+    "$build/biot" tests/busted.lua $busted --helper tests/hostile/recorder.lua tests/lua tests/hostile
+  suite jit "Lua API under LuaJIT" "$build/biot" --jit tests/busted.lua $busted tests/lua
+}
 
-awk -v status=$status '
+# A pipe runs both halves at once, and unlike & leaves Ctrl-C to reach both.
+{ library >&3 | suite cli "Command line, prompt and report" "$build/biot" tests/busted.lua $busted tests/cli </dev/null; } 3>&1
+
+status=$([ -e "$BIOT_SCRATCH/failed" ] && echo 1 || echo 0)
+awk -v status="$status" '
   /^\[ +OK \]/ { passed++ }
   /^\[  FAILED  \] [0-9]+ test/ { failed += $4 }
   /^[0-9]+ success/ { passed += $1; failed += $4 + $7; skipped += $10 }
-  END { printf "%d passed, %d failed, %d skipped\n", passed, failed ? failed : status, skipped }' "$log"
-exit $status
+  END { printf "%d passed, %d failed, %d skipped\n", passed, failed ? failed : status, skipped }' "$logs"/*
+exit "$status"

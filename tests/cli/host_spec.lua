@@ -70,8 +70,10 @@ describe("the command line", function()
   it("frees temporary arrays as it goes", function()
     local code =
       "local a = biot.array.ones(2 ^ 20) for _ = 1, 200 do local _ = a + 1 end print(io.open('/proc/self/status'):read('*a'):match('VmHWM:%s*(%d+)'))"
-    assert.is_true(tonumber(run("-e", code).out) < 100e3)
-    assert.is_true(tonumber(run("--jit", "-e", code).out) < 100e3)
+    -- A sanitizer would hold freed memory back.
+    local at_once = "ASAN_OPTIONS=$ASAN_OPTIONS:quarantine_size_mb=0 "
+    assert.is_true(tonumber(support.must(at_once .. support.command("-e", code))) < 100e3)
+    assert.is_true(tonumber(support.must(at_once .. support.command("--jit", "-e", code))) < 100e3)
   end)
 
   it("loads no heavy library before it is needed", function()
