@@ -13,7 +13,7 @@ __attribute__((constructor(101))) static void configure(void) {
   /* Arrays come and go quickly; handing their memory back to the system each time doubles their
    * cost. */
   mallopt(M_MMAP_THRESHOLD, 32 << 20);
-  mallopt(M_TRIM_THRESHOLD, 256 << 20);
+  mallopt(M_TRIM_THRESHOLD, 64 << 20);
 }
 
 static int run(lua_State *L) {

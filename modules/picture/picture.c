@@ -1,8 +1,12 @@
 #include "picture/picture.h"
 
 #include <math.h>
+#include <string.h>
 
 #define MARGIN 4
+#define NEUTRAL 128
+/* Chroma is judged in 16-bit sums, in these parts of a level of 255. */
+#define PARTS 32
 
 biot_status biot_picture_from_array(const biot_array *image, double full_scale, biot_picture *out,
                                     biot_error *error) {
@@ -104,12 +108,16 @@ BIOT_VECTORISED static void mix(const biot_picture *picture, float *restrict fir
   }
 }
 
+/* Where a row lies among those of the last two planes. */
+static float colour_place(const biot_picture *picture, size_t index) {
+  float place = ((float)index - picture->site_y) / (float)(1 << picture->shift_y),
+        last = (float)((picture->rows - 1) >> picture->shift_y);
+  return BIOT_MIN(BIOT_MAX(place, 0), last);
+}
+
 void biot_picture_row(const biot_picture *picture, size_t index, float *row) {
-  size_t cols = picture->cols, narrow = ((cols - 1) >> picture->shift_x) + 1,
-         last = (picture->rows - 1) >> picture->shift_y;
-  float place = fminf(fmaxf(((float)index - picture->site_y) / (float)(1 << picture->shift_y), 0),
-                      (float)last);
-  float *spare = row + 3 * cols;
+  size_t cols = picture->cols, narrow = ((cols - 1) >> picture->shift_x) + 1;
+  float place = colour_place(picture, index), *spare = row + 3 * cols;
   load_row(&picture->planes[0], picture->type, (float)index, cols, row);
   for (size_t i = 1; i < 3; i++) {
     load_row(&picture->planes[i], picture->type, place, narrow,
@@ -118,6 +126,62 @@ void biot_picture_row(const biot_picture *picture, size_t index, float *row) {
       widen(spare, narrow, picture->shift_x, picture->site_x, cols, row + i * cols);
   }
   mix(picture, row, row + cols, row + 2 * cols);
+}
+
+static bool has_colour_differences(const biot_picture *picture) {
+  bool has = picture->type == BIOT_U8;
+  for (int i = 1; i < 3; i++)
+    has &= picture->matrix[i][0] == picture->matrix[0][0] && picture->offset[i] == NEUTRAL &&
+           picture->planes[i].step == 1;
+  return has;
+}
+
+/* Marks the samples at which two of red, green and blue may differ by `least`. */
+BIOT_VECTORISED static void mark_coloured(const biot_picture *picture, ptrdiff_t row, size_t count,
+                                          float least, uint8_t *restrict coloured) {
+  const uint8_t *us =
+                    (const uint8_t *)picture->planes[1].data + row * picture->planes[1].row_stride,
+                *vs =
+                    (const uint8_t *)picture->planes[2].data + row * picture->planes[2].row_stride;
+  int16_t gain[3][2];
+  for (int i = 0; i < 6; i++)
+    gain[i / 2][i % 2] = (int16_t)rintf(
+        255 * PARTS *
+        (picture->matrix[i / 2][1 + i % 2] - picture->matrix[(i / 2 + 1) % 3][1 + i % 2]));
+  /* The margin is wider than the rounding of the gains. */
+  int16_t limit = (int16_t)(0.95F * 255 * PARTS * least);
+  for (size_t i = 0; i < count; i++) {
+    int16_t u = (int16_t)(us[i] - NEUTRAL), v = (int16_t)(vs[i] - NEUTRAL);
+    for (int k = 0; k < 3; k++) {
+      int16_t difference = (int16_t)(gain[k][0] * u + gain[k][1] * v);
+      coloured[i] |= (difference >= limit) | (difference <= (int16_t)-limit);
+    }
+  }
+}
+
+void biot_picture_grey_tiles(const biot_picture *picture, size_t index, float least, float *scratch,
+                             bool *grey) {
+  size_t tiles = (picture->cols - 1) / BIOT_PICTURE_TILE + 1,
+         width = (size_t)BIOT_PICTURE_TILE >> picture->shift_x,
+         narrow = ((picture->cols - 1) >> picture->shift_x) + 1;
+  memset(grey, false, tiles);
+  if (!has_colour_differences(picture) || !(least > 0 && least <= 1))
+    return;
+  uint8_t *coloured = memset(scratch, 0, tiles * width + 2);
+  float place = colour_place(picture, index);
+  for (ptrdiff_t row = (ptrdiff_t)place; (float)row < place + 1; row++)
+    mark_coloured(picture, row, narrow, least, coloured + 1);
+  for (size_t tile = 0; tile < tiles; tile++)
+    grey[tile] = !memchr(coloured + tile * width, 1, width + 2);
+}
+
+biot_picture biot_picture_columns(const biot_picture *picture, size_t start, size_t count) {
+  biot_picture part = *picture;
+  part.cols = count;
+  for (int i = 0; i < 3; i++)
+    part.planes[i].data = (const char *)part.planes[i].data +
+                          (ptrdiff_t)(start >> (i > 0 ? part.shift_x : 0)) * part.planes[i].step;
+  return part;
 }
 
 biot_status biot_picture_to_array(const biot_picture *picture, biot_array *out, biot_error *error) {

@@ -72,4 +72,4 @@ static void conclude(const biot_tlc_settings *settings, size_t cols, void *state
   }
 }
 
-const tlc_tracker biot_tlc_green_tracker = {sizeof(pixel), advance, conclude};
+const tlc_tracker biot_tlc_green_tracker = {sizeof(pixel), advance, conclude, NULL};

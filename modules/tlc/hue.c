@@ -37,9 +37,9 @@ typedef struct {
   int32_t *zone; /* as wide as the hue, so that both fill a vector alike */
 } row_state;
 
-static row_state view(void *state, size_t cols) {
+static row_state view(void *state, size_t cols, size_t start) {
   float *hue = (void *)((pixel *)state + cols);
-  return (row_state){state, hue, (void *)(hue + cols)};
+  return (row_state){(pixel *)state + start, hue + start, (void *)(hue + cols + start)};
 }
 
 static float half_width(const biot_tlc_settings *settings) {
@@ -187,8 +187,8 @@ static inline bool differ(const int32_t *zones, const int32_t *others) {
 
 BIOT_VECTORISED static void advance(const biot_tlc_settings *settings, const tlc_row *row,
                                     void *state) {
-  size_t cols = row->cols;
-  row_state old = view(state, cols);
+  size_t cols = row->length;
+  row_state old = view(state, row->cols, row->start);
   const float *r = row->rgb, *g = r + cols, *b = g + cols;
   float *hue = row->rgb + 3 * cols;
   int32_t *zone = (void *)(hue + cols);
@@ -232,4 +232,14 @@ static void conclude(const biot_tlc_settings *settings, size_t cols, void *state
   }
 }
 
-const tlc_tracker biot_tlc_hue_tracker = {sizeof(pixel) + 2 * sizeof(float), advance, conclude};
+static bool is_settled(const biot_tlc_settings *settings, const void *state, size_t start,
+                       size_t end) {
+  const pixel *pixels = state;
+  while (start < end && pixels[start].stage >= DONE &&
+         pixels[start].plays >= settings->earlier_plays)
+    start++;
+  return start == end;
+}
+
+const tlc_tracker biot_tlc_hue_tracker = {sizeof(pixel) + 2 * sizeof(float), advance, conclude,
+                                          is_settled};

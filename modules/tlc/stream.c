@@ -6,10 +6,14 @@
 #include <omp.h>
 #include <pthread.h>
 #include <stdatomic.h>
+#include <string.h>
 
 #define MOST_FRAMES 16
 #define BATCH_PIXELS 8000000
 #define ROWS_PER_TASK 8
+#define TILE BIOT_PICTURE_TILE
+/* The pixels beside a skipped tile, whose colour the cut alters. */
+#define FRINGE 4
 
 typedef struct {
   size_t count;
@@ -21,10 +25,11 @@ typedef struct {
   const biot_film *film;
   const biot_tlc_settings *settings;
   const tlc_tracker *tracker;
-  size_t rows, cols, next, batch_size, row_floats;
+  size_t rows, cols, tiles, next, batch_size, row_floats;
   ptrdiff_t last_tracked;
   atomic_size_t next_row;
   char *states;
+  bool *marks; /* rows x 3 x tiles: settled, grey in the last frame, and grey in this one */
   float *scratch;
   double *box_sums; /* per frame of a batch and row of the box */
 } stream;
@@ -59,24 +64,63 @@ static double box_sum(const stream *run, const float *rgb) {
   return sum;
 }
 
-static void track_rows(const stream *run, const batch *frames, size_t first, size_t end) {
+static char *state_of(const stream *run, size_t row) {
+  return run->states + row * run->cols * run->tracker->pixel_bytes;
+}
+
+static float *scratch_of(const stream *run) {
+  return run->scratch + (size_t)omp_get_thread_num() * run->row_floats;
+}
+
+static bool is_in_box(const stream *run, size_t row) {
+  return row - run->settings->box_row < run->settings->box_rows;
+}
+
+static void track_span(const stream *run, const batch *frames, size_t i, size_t row, size_t start,
+                       size_t end) {
   const biot_tlc_settings *settings = run->settings;
-  float *rgb = run->scratch + (size_t)omp_get_thread_num() * run->row_floats;
-  for (size_t i = 0; i < frames->count; i++)
-    for (size_t row = first; row < end; row++) {
-      ptrdiff_t before = i > 0 ? (ptrdiff_t)frames->indices[i - 1] : run->last_tracked;
-      biot_picture_row(&frames->pictures[i], row, rgb);
-      if (row - settings->box_row < settings->box_rows)
-        run->box_sums[i * settings->box_rows + row - settings->box_row] = box_sum(run, rgb);
-      tlc_row line = {run->cols,
-                      rgb,
-                      before < 0,
-                      frames->pictures[i].channels == 1,
-                      run->film->times[BIOT_MAX(before, 0)],
-                      run->film->times[frames->indices[i]]};
-      run->tracker->advance(settings, &line,
-                            run->states + row * run->cols * run->tracker->pixel_bytes);
-    }
+  float *rgb = scratch_of(run);
+  ptrdiff_t before = i > 0 ? (ptrdiff_t)frames->indices[i - 1] : run->last_tracked;
+  biot_picture part = biot_picture_columns(&frames->pictures[i], start, end - start);
+  biot_picture_row(&part, row, rgb);
+  if (is_in_box(run, row))
+    run->box_sums[i * settings->box_rows + row - settings->box_row] = box_sum(run, rgb);
+  tlc_row line = {run->cols,
+                  start,
+                  end - start,
+                  rgb,
+                  before < 0,
+                  part.channels == 1,
+                  run->film->times[BIOT_MAX(before, 0)],
+                  run->film->times[frames->indices[i]]};
+  run->tracker->advance(settings, &line, state_of(run, row));
+}
+
+static void mark_settled(const stream *run, size_t row, bool *settled) {
+  for (size_t tile = 0; tile < run->tiles; tile++)
+    settled[tile] =
+        settled[tile] || run->tracker->is_settled(run->settings, state_of(run, row),
+                                                  tile > 0 ? tile * TILE - FRINGE : 0,
+                                                  BIOT_MIN((tile + 1) * TILE + FRINGE, run->cols));
+}
+
+/* Most of a film is grey before the colour play and settled after it; neither needs any work. */
+static void track_row(const stream *run, const batch *frames, size_t i, size_t row) {
+  bool *settled = run->marks + 3 * row * run->tiles, *was_grey = settled + run->tiles,
+       *grey = was_grey + run->tiles;
+  if (run->tracker->is_settled && !is_in_box(run, row)) {
+    if (i == 0)
+      mark_settled(run, row, settled);
+    biot_picture_grey_tiles(&frames->pictures[i], row, (float)run->settings->min_chroma / 2,
+                            scratch_of(run), grey);
+  }
+  for (size_t start = 0, end = 0; start < run->tiles; start = ++end) {
+    while (end < run->tiles && !settled[end] && !(was_grey[end] && grey[end]))
+      end++;
+    if (end > start)
+      track_span(run, frames, i, row, start * TILE, BIOT_MIN(end * TILE, run->cols));
+  }
+  memcpy(was_grey, grey, run->tiles);
 }
 
 static void close_batch(stream *run, const batch *frames, double *brightness) {
@@ -93,7 +137,9 @@ static void close_batch(stream *run, const batch *frames, double *brightness) {
 
 static void track_batch(stream *run, const batch *frames) {
   for (size_t first = 0; (first = atomic_fetch_add(&run->next_row, ROWS_PER_TASK)) < run->rows;)
-    track_rows(run, frames, first, BIOT_MIN(first + ROWS_PER_TASK, run->rows));
+    for (size_t i = 0; i < frames->count; i++)
+      for (size_t row = first; row < BIOT_MIN(first + ROWS_PER_TASK, run->rows); row++)
+        track_row(run, frames, i, row);
 }
 
 /* OpenMP's barriers spin, which would take the cores from the decoder's threads; this one sleeps.
@@ -138,6 +184,8 @@ static biot_status prepare(stream *run, const biot_picture *first, biot_pool *po
   run->batch_size = BIOT_MIN(BATCH_PIXELS / BIOT_MAX(rows * cols, 1) + 1, MOST_FRAMES);
   run->row_floats = biot_picture_row_floats(cols) + cols + 64;
   run->states = biot_pool_take(pool, rows * cols, run->tracker->pixel_bytes);
+  run->tiles = (cols + TILE - 1) / TILE;
+  run->marks = biot_pool_take(pool, 3 * rows * run->tiles, sizeof(bool));
   run->scratch = biot_pool_take(pool, (size_t)biot_threads() * run->row_floats, sizeof(float));
   run->box_sums = biot_pool_take(pool, MOST_FRAMES * settings->box_rows, sizeof(double));
   BIOT_TRY(biot_pool_check(pool, error));

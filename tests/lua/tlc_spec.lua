@@ -38,6 +38,33 @@ describe("the indication time", function()
     near(middle, indicate(film(sweep(middle, 1e4))).time[1], 0.5 / RATE + 1e-6)
   end)
 
+  it("is the same when grey and settled parts of a film are skipped", function()
+    local core, folder, random = require("biot.core"), support.folder(), biot.random(5)
+    local u, v = array.meshgrid(array.range(332), array.range(12))
+    local due = 3 + 2 * (1.3 * u + 9 * v):sin()
+    local frames = biot.io.sequence(function(index)
+      local late = (index - 1) / RATE - due
+      local saturation = (1 - late:abs()):clip(0, 1) * (u + v):sin():gt(-0.9)
+      local rgb = biot.image.from_hsv({ hue = (120 + 200 * late):clip(0, 240), saturation = saturation, value = 150 })
+      return (rgb + 2 * random:normal(rgb.shape)):clip(0, 255):astype("u8")
+    end, { count = FRAMES, rate = RATE })
+    for index = 1, FRAMES do
+      biot.io.write(("%s/%d.png"):format(folder, index), frames:frame(index))
+    end
+    for _, format in ipairs({ "yuv420p", "yuv411p", "yuv444p" }) do
+      support.must(("cd %s && ffmpeg -y -i %%d.png -c:v ffv1 -pix_fmt %s play.mkv"):format(folder, format))
+      local function times(box_rows)
+        local video = biot.io.sequence(folder .. "/play.mkv")
+        local settings = { hue_low = 90, hue_high = 150, min_chroma = 0.1, min_saturation = 0.2, full_scale = 255 }
+        -- The rows of the LED's box are always tracked whole.
+        settings.play, settings.box_row, settings.box_col, settings.box_rows, settings.box_cols = 1, 1, 1, box_rows, 1
+        return (core.tlc_indication(require("biot.private.io.sequence").sources[video].video, video.times, settings))
+      end
+      near(times(12), times(1), 0)
+      assert.is_true(times(1):count() > 3000)
+    end
+  end)
+
   it("has no bias under noise", function()
     local misses = indicate(film(sweep(array.full(2000, 4), 50), 5)).time - 4
     assert.equal(2000, misses:count())
