@@ -79,23 +79,33 @@ static biot_status check_fit(const biot_array *values, biot_type type, biot_erro
   return BIOT_OK;
 }
 
+static void transfer_block(const walk *plan, biot_type to, biot_type from, size_t first) {
+  ptrdiff_t width = (ptrdiff_t)biot_type_size(to);
+  double buffer[WALK_RUN];
+  for (size_t at = first, end = BIOT_MIN(first + WALK_BLOCK, plan->size); at < end;) {
+    walk_run run = biot_walk_run(plan, at, end);
+    if (from == to && run.stride[0] == width && run.stride[1] == width) {
+      memcpy(run.data[0], run.data[1], run.length * (size_t)width);
+    } else {
+      load(from, run.data[1], run.stride[1], run.length, buffer);
+      store(to, run.data[0], run.stride[0], run.length, buffer);
+    }
+    at += run.length;
+  }
+}
+
 static biot_status transfer(const biot_array *target, const biot_array *values, biot_error *error) {
   walk plan;
   BIOT_TRY(biot_walk_begin(&plan, 2, (const biot_array *[]){target, values}, error));
   BIOT_TRY(check_fit(values, target->type, error));
   biot_walk_lengthen(&plan);
-  ptrdiff_t width = (ptrdiff_t)biot_type_size(target->type);
-  double buffer[WALK_RUN];
-  for (size_t at = 0; at < plan.size;) {
-    walk_run run = biot_walk_run(&plan, at, plan.size);
-    if (values->type == target->type && run.stride[0] == width && run.stride[1] == width) {
-      memcpy(run.data[0], run.data[1], run.length * (size_t)width);
-    } else {
-      load(values->type, run.data[1], run.stride[1], run.length, buffer);
-      store(target->type, run.data[0], run.stride[0], run.length, buffer);
-    }
-    at += run.length;
+  if (plan.size <= WALK_BLOCK) {
+    transfer_block(&plan, target->type, values->type, 0);
+    return BIOT_OK;
   }
+#pragma omp parallel for num_threads(biot_threads()) if (plan.size > 4 * WALK_BLOCK)
+  for (size_t first = 0; first < plan.size; first += WALK_BLOCK)
+    transfer_block(&plan, target->type, values->type, first);
   return BIOT_OK;
 }
 

@@ -3,7 +3,6 @@
 #include <math.h>
 #include <string.h>
 
-#define BLOCK ((size_t)1 << 15)
 #define DEGREE (BIOT_PI / 180)
 
 static inline bool truth(double value) {
@@ -122,7 +121,7 @@ static void map_block(const operation *chosen, const walk *plan, const biot_arra
   double buffers[WALK_MAX_ARRAYS - 1][WALK_RUN], out[WALK_RUN];
   const double *in[WALK_MAX_ARRAYS - 1];
   const char *repeated[WALK_MAX_ARRAYS - 1] = {0};
-  size_t end = BIOT_MIN(first + BLOCK, plan->size);
+  size_t end = BIOT_MIN(first + WALK_BLOCK, plan->size);
   for (size_t at = first; at < end;) {
     walk_run run = biot_walk_run(plan, at, end);
     for (int i = 1; i <= chosen->operands; i++) {
@@ -162,8 +161,8 @@ biot_status biot_array_map(const char *name, int count, const biot_array *const 
   walk plan;
   BIOT_TRY(biot_walk_begin(&plan, count + 1, arrays, error));
   biot_walk_lengthen(&plan);
-#pragma omp parallel for num_threads(biot_threads()) if (plan.size > 4 * BLOCK)
-  for (size_t first = 0; first < plan.size; first += BLOCK)
+#pragma omp parallel for num_threads(biot_threads()) if (plan.size > 4 * WALK_BLOCK)
+  for (size_t first = 0; first < plan.size; first += WALK_BLOCK)
     if (!biot_interrupted())
       map_block(chosen, &plan, arrays, first);
   return biot_check_interrupt(error);

@@ -5,6 +5,8 @@
 #include "array/array.h"
 
 #define WALK_RUN 512
+/* What a thread takes at a time. */
+#define WALK_BLOCK ((size_t)1 << 15)
 #define WALK_MAX_ARRAYS 4
 
 typedef struct {

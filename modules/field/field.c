@@ -55,11 +55,11 @@ static void span(double a, double b, double c, size_t count, size_t ends[2]) {
   ends[1] = clamp(BIOT_MAX(a, BIOT_MAX(b, c)) + (1 + 1e-6), count);
 }
 
-static void fill_triangle(const corner c[3], biot_array *out, biot_array *covered) {
-  size_t cols = out->shape[1], across[2], down[2];
+static void fill_triangle(const corner c[3], const size_t down[2], biot_array *out,
+                          biot_array *covered) {
+  size_t cols = out->shape[1], across[2];
   double area = (c[1].x - c[0].x) * (c[2].y - c[0].y) - (c[2].x - c[0].x) * (c[1].y - c[0].y);
   span(c[0].x, c[1].x, c[2].x, cols, across);
-  span(c[0].y, c[1].y, c[2].y, out->shape[0], down);
   for (size_t row = down[0]; row < down[1]; row++)
     for (size_t col = across[0]; col < across[1]; col++) {
       double dx = (double)col - c[0].x, dy = (double)row - c[0].y;
@@ -73,26 +73,39 @@ static void fill_triangle(const corner c[3], biot_array *out, biot_array *covere
     }
 }
 
+static void fill_band(const mesh_field *mesh, const double box[4], size_t top, size_t end,
+                      biot_array *out, biot_array *covered) {
+  size_t rows = out->shape[0], cols = out->shape[1], down[2];
+  for (size_t i = top * cols; i < end * cols; i++)
+    ((double *)out->data)[i] = NAN;
+  double x_scale = (double)cols / (box[1] - box[0]), y_scale = (double)rows / (box[3] - box[2]);
+  for (size_t cell = 0; cell < mesh->cells.shape[0]; cell++) {
+    corner c[3];
+    get_triangle(mesh, cell, c);
+    for (int i = 0; i < 3; i++)
+      c[i].y = (c[i].y - box[2]) * y_scale - 0.5;
+    span(c[0].y, c[1].y, c[2].y, end, down);
+    down[0] = BIOT_MAX(down[0], top);
+    if (down[0] >= down[1])
+      continue;
+    for (int i = 0; i < 3; i++)
+      c[i].x = (c[i].x - box[0]) * x_scale - 0.5;
+    fill_triangle(c, down, out, covered);
+  }
+}
+
 biot_status biot_field_raster(const biot_array *points, const biot_array *cells,
                               const biot_array *values, const double box[4], size_t rows,
                               size_t cols, biot_array *out, biot_array *covered,
                               biot_error *error) {
   BIOT_SCOPED(release_mesh) mesh_field mesh = {0};
   BIOT_TRY(open_mesh(points, cells, values, &mesh, error));
-  BIOT_TRY(biot_array_new(BIOT_F64, BIOT_SHAPE(rows, cols), out, error));
+  BIOT_TRY(biot_array_reserve(BIOT_F64, BIOT_SHAPE(rows, cols), out, error));
   BIOT_TRY(biot_array_new(BIOT_U8, BIOT_SHAPE(rows, cols), covered, error));
-  for (size_t i = 0; i < rows * cols; i++)
-    ((double *)out->data)[i] = NAN;
-  double x_scale = (double)cols / (box[1] - box[0]), y_scale = (double)rows / (box[3] - box[2]);
-  for (size_t cell = 0; cell < cells->shape[0]; cell++) {
-    corner c[3];
-    get_triangle(&mesh, cell, c);
-    for (int i = 0; i < 3; i++) {
-      c[i].x = (c[i].x - box[0]) * x_scale - 0.5;
-      c[i].y = (c[i].y - box[2]) * y_scale - 0.5;
-    }
-    fill_triangle(c, out, covered);
-  }
+  size_t bands = (size_t)biot_threads();
+#pragma omp parallel for num_threads(biot_threads())
+  for (size_t band = 0; band < bands; band++)
+    fill_band(&mesh, box, band * rows / bands, (band + 1) * rows / bands, out, covered);
   return BIOT_OK;
 }
 

@@ -113,6 +113,13 @@ local function bench(recipe)
     ("%.3f s"):format(read)
   )
   state("one core / two", alone / own, ">=", target.threads and LEAST_FOR_THREADS, ("%.2f s"):format(alone))
+  if target.threads then
+    local function on(processor)
+      return ("BIOT_CACHE=off taskset -c %d %s%d --threads 1"):format(processor, run, processor)
+    end
+    local apart, both = measure.seconds(3, on(0), ("%s & %s && wait $!"):format(on(0), on(1)))
+    state("the same for two separate runs", 2 * apart / both)
+  end
   if longer[recipe] then
     against_ten_times(recipe, folder, own, peak)
   end
