@@ -119,8 +119,10 @@ def element_matrices(points, cells):
 
 
 def assembly(points, cells):
+    cells = cells.astype(np.int32) - 1
+
     def with_scipy():
-        rows, cols, *values = element_matrices(points, cells - 1)
+        rows, cols, *values = element_matrices(points, cells)
         stiffness, _ = (scipy.sparse.csr_matrix((each, (rows, cols))) for each in values)
         return stiffness @ points[:, 0]
 

@@ -29,7 +29,7 @@ local function most_bytes()
 end
 
 local function key_of(value)
-  return core.digest(packing.pack(value)):sub(1, KEY_LENGTH)
+  return packing.digest(value):sub(1, KEY_LENGTH)
 end
 
 ---Fails if a recording is not simply its files, or if they have changed since it was opened.
@@ -123,7 +123,9 @@ function cache.stage(stage, compute)
   found = compute()
   -- A warning would be lost the next time.
   if warnings.count == warned then
-    entry.bytes = packing.pack(found)
+    -- As an array: a long text would swell Lua's heap, and with it the garbage that is let pile up.
+    local bytes = packing.pack(found)
+    entry.bytes = core.decode_samples(bytes, 0, ">u1", #bytes)
     book:later(function()
       errors.try(store, entry, book)
     end)

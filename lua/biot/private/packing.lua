@@ -12,16 +12,18 @@ local function put(parts, tag, body)
   parts[#parts + 1], parts[#parts + 2] = ("%s%d:"):format(tag, #body), body
 end
 
-local function pack(value, parts, depth)
+local function pack(value, parts, depth, render)
   if getmetatable(value) == core.array_type then
-    put(parts, "a", core.to_string(core.big_endian(value)))
-    pack({ shape = value.shape, dtype = value.dtype, units = value.units }, parts, depth + 1)
+    local bytes = core.big_endian(value)
+    put(parts, "a", render(bytes))
+    core.discard(bytes)
+    pack({ shape = value.shape, dtype = value.dtype, units = value.units }, parts, depth + 1, render)
   elseif type(value) == "table" and depth < MOST_DEPTH then
     local keys = text.keys(value)
     put(parts, "t", tostring(#keys))
     for _, key in ipairs(keys) do
-      pack(key, parts, depth + 1)
-      pack(value[key], parts, depth + 1)
+      pack(key, parts, depth + 1, render)
+      pack(value[key], parts, depth + 1, render)
     end
   elseif type(value) == "number" then
     put(
@@ -41,8 +43,17 @@ end
 ---@return string
 function packing.pack(value)
   local parts = {}
-  pack(value, parts, 0)
+  pack(value, parts, 0, core.to_string)
   return table.concat(parts)
+end
+
+---A checksum of what `pack` takes, which never holds all of its bytes.
+---@param value any
+---@return string
+function packing.digest(value)
+  local parts = {}
+  pack(value, parts, 0, core.digest)
+  return core.digest(table.concat(parts))
 end
 
 local function unpack_at(bytes, at)
