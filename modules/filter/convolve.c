@@ -2,8 +2,10 @@
 
 #include <string.h>
 
-/* So many sums stay in registers while all taps pass. */
+/* So many sums stay in registers while all taps pass. GCC spills vectors wider than a processor's.
+ */
 #define RUN 32
+#define LANES 4
 
 typedef struct {
   size_t offset, place;
@@ -48,14 +50,15 @@ static biot_status prepare(const biot_array *image, const biot_array *kernel, st
 
 BIOT_VECTORISED static void convolve_row(const stencil *own, size_t row, double *out) {
   typedef double lanes
-      __attribute__((vector_size(RUN / 4 * sizeof(double)), aligned(sizeof(double))));
+      __attribute__((vector_size(LANES * sizeof(double)), aligned(sizeof(double))));
   for (size_t col = 0; col < own->cols; col += RUN) {
-    lanes sums[4] = {{0}, {0}, {0}, {0}};
+    lanes sums[RUN / LANES] = {{0}};
     for (const tap *next = own->taps; next < own->taps + own->count; next++)
-      for (size_t i = 0; i < 4; i++)
+      for (size_t i = 0; i < RUN / LANES; i++)
         sums[i] += next->weight *
                    ((const lanes *)(own->padded + row * own->pitch + col + next->offset))[i];
-    memcpy(out + col, (lanes[]){sums[0], sums[1], sums[2], sums[3]},
+    memcpy(out + col,
+           (lanes[]){sums[0], sums[1], sums[2], sums[3], sums[4], sums[5], sums[6], sums[7]},
            BIOT_MIN(own->cols - col, RUN) * sizeof(double));
   }
 }

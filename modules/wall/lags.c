@@ -4,7 +4,7 @@
 #include <string.h>
 
 /* Channels go in groups, whose state is (rates + 1) x GROUP: each lag, then the last input. */
-#define GROUP 8
+#define GROUP 4
 #define MOST_RATES 256
 #define ROWS_AT_ONCE 2048
 
