@@ -159,8 +159,8 @@ BIOT_VECTORISED static void mark_coloured(const biot_picture *picture, ptrdiff_t
   }
 }
 
-void biot_picture_grey_tiles(const biot_picture *picture, size_t index, float least, float *scratch,
-                             bool *grey) {
+void biot_picture_grey_tiles(const biot_picture *picture, size_t top, size_t end, float least,
+                             float *scratch, bool *grey) {
   size_t tiles = (picture->cols - 1) / BIOT_PICTURE_TILE + 1,
          width = (size_t)BIOT_PICTURE_TILE >> picture->shift_x,
          narrow = ((picture->cols - 1) >> picture->shift_x) + 1;
@@ -168,8 +168,8 @@ void biot_picture_grey_tiles(const biot_picture *picture, size_t index, float le
   if (!has_colour_differences(picture) || !(least > 0 && least <= 1))
     return;
   uint8_t *coloured = memset(scratch, 0, tiles * width + 2);
-  float place = colour_place(picture, index);
-  for (ptrdiff_t row = (ptrdiff_t)place; (float)row < place + 1; row++)
+  ptrdiff_t last = (ptrdiff_t)ceilf(colour_place(picture, end - 1));
+  for (ptrdiff_t row = (ptrdiff_t)colour_place(picture, top); row <= last; row++)
     mark_coloured(picture, row, narrow, least, coloured + 1);
   for (size_t tile = 0; tile < tiles; tile++)
     grey[tile] = !memchr(coloured + tile * width, 1, width + 2);

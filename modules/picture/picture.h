@@ -42,12 +42,12 @@ typedef struct {
 size_t biot_picture_row_floats(size_t cols);
 /* Leaves `cols` reds, greens and blues at the start of `row`, clipped to 0 to 1. */
 void biot_picture_row(const biot_picture *picture, size_t index, float *row);
-/* Marks the tiles of a row whose chroma, and that of the pixels beside them, is surely below
- * `least`. It tells from 8-bit colour differences alone, and marks none in other pictures.
- * `scratch` is a row's floats. */
+/* Marks the tiles of rows `top` to before `end` whose chroma, and that of the pixels beside them,
+ * is surely below `least`. It tells from 8-bit colour differences alone, and marks none in other
+ * pictures. `scratch` is a row's floats. */
 #define BIOT_PICTURE_TILE 32
-void biot_picture_grey_tiles(const biot_picture *picture, size_t index, float least, float *scratch,
-                             bool *grey);
+void biot_picture_grey_tiles(const biot_picture *picture, size_t top, size_t end, float least,
+                             float *scratch, bool *grey);
 /* A borrowed view of some columns, from a multiple of 2^shift_x on. The colour of up to that many
  * pixels at a cut differs from the whole picture's. */
 biot_picture biot_picture_columns(const biot_picture *picture, size_t start, size_t count);

@@ -10,7 +10,7 @@
 
 #define MOST_FRAMES 16
 #define BATCH_PIXELS 8000000
-#define ROWS_PER_TASK 8
+#define STRIP_ROWS 8
 #define TILE BIOT_PICTURE_TILE
 /* The pixels beside a skipped tile, whose colour the cut alters. */
 #define FRINGE 4
@@ -29,7 +29,8 @@ typedef struct {
   ptrdiff_t last_tracked;
   atomic_size_t next_row;
   char *states;
-  bool *marks; /* rows x 3 x tiles: settled, grey in the last frame, and grey in this one */
+  bool *marks; /* per strip of rows, 3 x tiles: settled, grey in the last frame, and grey in this
+                  one */
   float *scratch;
   double *box_sums; /* per frame of a batch and row of the box */
 } stream;
@@ -72,55 +73,64 @@ static float *scratch_of(const stream *run) {
   return run->scratch + (size_t)omp_get_thread_num() * run->row_floats;
 }
 
-static bool is_in_box(const stream *run, size_t row) {
-  return row - run->settings->box_row < run->settings->box_rows;
+static bool meets_box(const stream *run, size_t top, size_t end) {
+  return BIOT_MAX(top, run->settings->box_row) <
+         BIOT_MIN(end, run->settings->box_row + run->settings->box_rows);
 }
 
-static void track_span(const stream *run, const batch *frames, size_t i, size_t row, size_t start,
-                       size_t end) {
+typedef struct {
+  size_t top, end, left, right;
+} patch;
+
+static void track_patch(const stream *run, const batch *frames, size_t i, patch place) {
   const biot_tlc_settings *settings = run->settings;
-  float *rgb = scratch_of(run);
   ptrdiff_t before = i > 0 ? (ptrdiff_t)frames->indices[i - 1] : run->last_tracked;
-  biot_picture part = biot_picture_columns(&frames->pictures[i], start, end - start);
-  biot_picture_row(&part, row, rgb);
-  if (is_in_box(run, row))
-    run->box_sums[i * settings->box_rows + row - settings->box_row] = box_sum(run, rgb);
+  biot_picture part =
+      biot_picture_columns(&frames->pictures[i], place.left, place.right - place.left);
   tlc_row line = {run->cols,
-                  start,
-                  end - start,
-                  rgb,
+                  place.left,
+                  part.cols,
+                  scratch_of(run),
                   before < 0,
                   part.channels == 1,
                   run->film->times[BIOT_MAX(before, 0)],
                   run->film->times[frames->indices[i]]};
-  run->tracker->advance(settings, &line, state_of(run, row));
+  for (size_t row = place.top; row < place.end; row++) {
+    biot_picture_row(&part, row, line.rgb);
+    if (meets_box(run, row, row + 1))
+      run->box_sums[i * settings->box_rows + row - settings->box_row] = box_sum(run, line.rgb);
+    run->tracker->advance(settings, &line, state_of(run, row));
+  }
 }
 
-static void mark_settled(const stream *run, size_t row, bool *settled) {
-  for (size_t tile = 0; tile < run->tiles; tile++)
-    settled[tile] =
-        settled[tile] || run->tracker->is_settled(run->settings, state_of(run, row),
-                                                  tile > 0 ? tile * TILE - FRINGE : 0,
-                                                  BIOT_MIN((tile + 1) * TILE + FRINGE, run->cols));
+static bool is_settled(const stream *run, size_t top, size_t end, size_t tile) {
+  size_t left = tile > 0 ? tile * TILE - FRINGE : 0,
+         right = BIOT_MIN((tile + 1) * TILE + FRINGE, run->cols);
+  while (top < end && run->tracker->is_settled(run->settings, state_of(run, top), left, right))
+    top++;
+  return top == end;
 }
 
 /* Most of a film is grey before the colour play and settled after it; neither needs any work. */
-static void track_row(const stream *run, const batch *frames, size_t i, size_t row) {
-  bool *settled = run->marks + 3 * row * run->tiles, *was_grey = settled + run->tiles,
-       *grey = was_grey + run->tiles;
-  if (run->tracker->is_settled && !is_in_box(run, row)) {
-    if (i == 0)
-      mark_settled(run, row, settled);
-    biot_picture_grey_tiles(&frames->pictures[i], row, (float)run->settings->min_chroma / 2,
-                            scratch_of(run), grey);
+static void track_strip(const stream *run, const batch *frames, size_t top) {
+  size_t end = BIOT_MIN(top + STRIP_ROWS, run->rows), tiles = run->tiles;
+  bool *settled = run->marks + top / STRIP_ROWS * 3 * tiles, *was_grey = settled + tiles,
+       *grey = was_grey + tiles, skips = run->tracker->is_settled && !meets_box(run, top, end);
+  for (size_t tile = 0; skips && tile < tiles; tile++)
+    settled[tile] = settled[tile] || is_settled(run, top, end, tile);
+  for (size_t i = 0; i < frames->count; i++) {
+    if (skips)
+      biot_picture_grey_tiles(&frames->pictures[i], top, end, (float)run->settings->min_chroma / 2,
+                              scratch_of(run), grey);
+    for (size_t first = 0, after = 0; first < tiles; first = ++after) {
+      while (after < tiles && !settled[after] && !(was_grey[after] && grey[after]))
+        after++;
+      if (after > first)
+        track_patch(run, frames, i,
+                    (patch){top, end, first * TILE, BIOT_MIN(after * TILE, run->cols)});
+    }
+    memcpy(was_grey, grey, tiles);
   }
-  for (size_t start = 0, end = 0; start < run->tiles; start = ++end) {
-    while (end < run->tiles && !settled[end] && !(was_grey[end] && grey[end]))
-      end++;
-    if (end > start)
-      track_span(run, frames, i, row, start * TILE, BIOT_MIN(end * TILE, run->cols));
-  }
-  memcpy(was_grey, grey, run->tiles);
 }
 
 static void close_batch(stream *run, const batch *frames, double *brightness) {
@@ -136,10 +146,8 @@ static void close_batch(stream *run, const batch *frames, double *brightness) {
 }
 
 static void track_batch(stream *run, const batch *frames) {
-  for (size_t first = 0; (first = atomic_fetch_add(&run->next_row, ROWS_PER_TASK)) < run->rows;)
-    for (size_t i = 0; i < frames->count; i++)
-      for (size_t row = first; row < BIOT_MIN(first + ROWS_PER_TASK, run->rows); row++)
-        track_row(run, frames, i, row);
+  for (size_t top = 0; (top = atomic_fetch_add(&run->next_row, STRIP_ROWS)) < run->rows;)
+    track_strip(run, frames, top);
 }
 
 /* OpenMP's barriers spin, which would take the cores from the decoder's threads; this one sleeps.
@@ -185,7 +193,7 @@ static biot_status prepare(stream *run, const biot_picture *first, biot_pool *po
   run->row_floats = biot_picture_row_floats(cols) + cols + 64;
   run->states = biot_pool_take(pool, rows * cols, run->tracker->pixel_bytes);
   run->tiles = (cols + TILE - 1) / TILE;
-  run->marks = biot_pool_take(pool, 3 * rows * run->tiles, sizeof(bool));
+  run->marks = biot_pool_take(pool, 3 * (rows / STRIP_ROWS + 1) * run->tiles, sizeof(bool));
   run->scratch = biot_pool_take(pool, (size_t)biot_threads() * run->row_floats, sizeof(float));
   run->box_sums = biot_pool_take(pool, MOST_FRAMES * settings->box_rows, sizeof(double));
   BIOT_TRY(biot_pool_check(pool, error));

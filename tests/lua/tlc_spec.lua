@@ -40,8 +40,8 @@ describe("the indication time", function()
 
   it("is the same when grey and settled parts of a film are skipped", function()
     local core, folder, random = require("biot.core"), support.folder(), biot.random(5)
-    local u, v = array.meshgrid(array.range(332), array.range(12))
-    local due = 3 + 2 * (1.3 * u + 9 * v):sin()
+    local u, v = array.meshgrid(array.range(332), array.range(22))
+    local due = 3 + 2 * (1.3 * u + 3 * v):sin()
     local frames = biot.io.sequence(function(index)
       local late = (index - 1) / RATE - due
       local saturation = (1 - late:abs()):clip(0, 1) * (u + v):sin():gt(-0.9)
@@ -56,12 +56,12 @@ describe("the indication time", function()
       local function times(box_rows)
         local video = biot.io.sequence(folder .. "/play.mkv")
         local settings = { hue_low = 90, hue_high = 150, min_chroma = 0.1, min_saturation = 0.2, full_scale = 255 }
-        -- The rows of the LED's box are always tracked whole.
+        -- The rows around the LED's box are always tracked whole.
         settings.play, settings.box_row, settings.box_col, settings.box_rows, settings.box_cols = 1, 1, 1, box_rows, 1
         return (core.tlc_indication(require("biot.private.io.sequence").sources[video].video, video.times, settings))
       end
-      near(times(12), times(1), 0)
-      assert.is_true(times(1):count() > 3000)
+      near(times(22), times(1), 0)
+      assert.is_true(times(1):count() > 5500)
     end
   end)
 
