@@ -74,7 +74,9 @@ end
 -- Runs a shell command; gives its status, output and errors.
 function support.shell(command)
   local place = support.folder()
-  os.execute(("(%s) >%s/out 2>%s/err </dev/null; echo $? >%s/status"):format(command, place, place, place))
+  os.execute(
+    ("exec 2>/dev/null; (%s) >%s/out 2>%s/err </dev/null; echo $? >%s/status"):format(command, place, place, place)
+  )
   return {
     status = tonumber(core.read(place .. "/status")),
     out = core.read(place .. "/out"),

@@ -23,12 +23,14 @@ end
 local LEFT_OUT = set("help fail threads Figure:show array.pointer")
 -- These take a campaign's values after they were checked, or hand values to the user's own function: any error will do.
 local TRUSTING = set([[
-  about options regress.nonlinear uncertainty.propagate
+  about options fem.convergence regress.nonlinear uncertainty.propagate
   TimedView:solve camera.from_markers casing.fit casing.leakage casing.load casing.plate casing.unheated_length
   curve.from_table gauge.read heater.read heater.scale hot_film.reduce infrared.map_views infrared.resistance
   infrared.restore infrared.view inspection.merge piv.view piv.volume radiometry.paint signal.average_log
   tlc.show_views tlc.view
 ]])
+-- These change what they are given, so earlier spoilt calls show in later ones.
+local CHANGING = set("array.set infrared.level_budgets PhaseAverager:add")
 
 local function attempt(call)
   return pcall(function()
@@ -55,10 +57,7 @@ local function examine(name, call, random, report)
   local untouched = spoil.copy(call.arguments)
   local ok, expected = attempt(call)
   expected = spoil.copy(expected)
-  -- That one marks the flags that it is given, so earlier spoilt calls show in later ones.
-  local repeatable = ok
-    and name ~= "biot.infrared.level_budgets"
-    and not spoil.difference(expected, (select(2, attempt(call))))
+  local repeatable = ok and not CHANGING[name] and not spoil.difference(expected, (select(2, attempt(call))))
   local changed = name ~= "biot.array.set" and spoil.difference(untouched, call.arguments)
   report(changed, "it changes its argument ")
   spoil.each_place(call.arguments, function(holder, key, place)

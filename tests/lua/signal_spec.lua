@@ -28,6 +28,25 @@ describe("a phase average", function()
     near(whole.mean, averager:result().mean, 1e-9)
   end)
 
+  it("takes its pieces from one reused buffer, and a gap in a pulse's rise as a missing pulse", function()
+    local averager, trigger = signal.phase_averager({ rate = 1000, periods = 1, level = 0, bins = 4 }), array.zeros(200)
+    local values = trigger:copy()
+    for piece = 1, 12 do
+      trigger:set((3.6 * (array.range(200) - 50.5)):sin())
+      trigger[150] = piece == 8 and biot.nan or trigger[150]
+      averager:add(trigger, values:set(piece == 1 and 23 or 1))
+    end
+    local found
+    support.contains(
+      support.warnings(function()
+        found = averager:result()
+      end),
+      "missing or extra in 1 place"
+    )
+    -- Of 21 revolutions, one and a half lie in the first piece.
+    near({ 21, 1 + 2 * 22 / 21, 1 + 22 / 21 }, { found.count, found.mean[1], found.mean[4] }, 1e-9)
+  end)
+
   it("leaves out and reports revolutions without their pulse, and fails without any", function()
     local trigger, clean, turns = record(biot.random(2))
     local found

@@ -29,7 +29,9 @@ function phase.edges(values, threshold)
   local clear, upward = off:abs():gt(threshold.margin):find(), off:gt(0):diff():gt(0)
   local highs = #clear > 1 and clear:slice({ 2, -1 })[off[clear]:sign():diff():gt(0)] or array.zeros(0)
   local before = upward:find()[upward:cumsum()[highs - 1]]
-  return before + off[before] / (off[before] - off[before + 1])
+  local edges = before + off[before] / (off[before] - off[before + 1])
+  -- A pulse that rises through a gap cannot be timed, and counts as missing.
+  return edges[edges:isfinite()]
 end
 
 ---@class biot.PhaseAverager
@@ -95,8 +97,8 @@ function Averager:add(trigger, values)
   end
   self.single, self.units = values.rank == 1, values.units
   trigger, values = self.given.falling and -trigger or trigger, values:reshape(#trigger, -1)
-  self.trigger = self.trigger and array.concatenate({ self.trigger, trigger }) or trigger
-  self.values = self.values and array.concatenate({ self.values, values }) or values
+  self.trigger = self.trigger and array.concatenate({ self.trigger, trigger }) or trigger:copy()
+  self.values = self.values and array.concatenate({ self.values, values }) or values:copy()
   drain(self)
 end
 

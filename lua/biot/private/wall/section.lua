@@ -155,7 +155,10 @@ end
 ---@param samples biot.Array the mask of those in the mean
 ---@return table<string, biot.Array>
 function Section:sensitivity(temperature, samples)
-  temperature = of_sound(self, temperature)
+  temperature, samples = of_sound(self, temperature), array(samples)
+  if samples.rank ~= 1 then
+    errors.fail("sensitivity: `samples` must be a mask with one value for each sample")
+  end
   local function mean(section, changes)
     return of_all(self, solve(section, temperature, QUICK_STEPS, changes)[samples]:mean(1):reshape(1, -1))[1]
   end
