@@ -47,9 +47,13 @@ end
 ---@field powers biot.ArrayLike[] of the two runs, in the same flow
 ---@field temperatures biot.ArrayLike[] of the film in them
 
+local function check_two(runs)
+  return #runs ~= 2 and ("must list two runs, not %d"):format(#runs) or nil
+end
+
 local TWO = {
-  { "powers", type = "list", of = { type = "array", unit = "W" } },
-  { "temperatures", type = "list", of = kelvin("temperature") },
+  { "powers", type = "list", of = { type = "array", unit = "W" }, check = check_two },
+  { "temperatures", type = "list", of = kelvin("temperature"), check = check_two },
 }
 
 ---The second run's effective area over the first's: (P2 / P1) (T1 - Tc) / (T2 - Tc).

@@ -73,6 +73,9 @@ function inspection.gaps(options)
     { "plate_ratios", type = "array" },
     { "weights", type = "array", default = 1 },
   })
+  if given.plate_ratios.rank ~= 2 or #given.plate_ratios ~= given.plate_gaps.size then
+    errors.fail("biot.inspection.gaps: `plate_ratios` needs a row for each of `plate_gaps`")
+  end
   local order = given.plate_gaps:flatten():argsort()
   local gaps, curves = given.plate_gaps:flatten()[order], given.plate_ratios[order]
   if #gaps < 3 or gaps[1] ~= 0 or curves:count() < curves.size or not (curves[-1]:mean() > 1.02) then

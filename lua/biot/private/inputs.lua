@@ -78,7 +78,7 @@ end
 ---With `unit = "K"` in its declaration, the frames must be temperatures.
 function inputs.sequence(value, field, reading, key)
   if getmetatable(value) ~= require("biot.private.io.sequence").class then
-    local file, options = split(text.is_list(value) and { file = value } or value)
+    local file, options = split(text.is_list(value) and #value > 0 and { file = value } or value)
     for _, shared in
       ipairs(field.shares and {
         shared_option(reading, "frame_options") or {},

@@ -75,7 +75,10 @@ end
 ---@return boolean
 function materials.law(law, unit)
   if type(law) == "function" then
-    return law, true
+    return function(temperature)
+      return law(temperature) or errors.fail("the function of a material's property gave nothing")
+    end,
+      true
   end
   local coefficients = kinds.numbers(law, { unit = type(law) == "string" and unit or nil })
   if #coefficients == 1 then

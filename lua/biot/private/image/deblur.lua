@@ -139,6 +139,8 @@ function deblur.joint(exposures, smoothing)
       or exposure.values:count() == 0
     then
       errors.fail("each exposure needs some data, and a kernel no larger than itself")
+    elseif exposure.values:abs():max() == math.huge then
+      errors.fail("an exposure has an infinite value; write NaN for no data")
     elseif not (exposure.kernel:isfinite():all() and exposure.kernel:sum() > 0) then
       errors.fail("a kernel must be finite, and add up to more than 0")
     end

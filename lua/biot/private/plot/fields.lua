@@ -44,6 +44,7 @@ local function choose_levels(contours, range)
   if type(contours) ~= "number" then
     return contours and errors.about("contours", require("biot.private.kinds").numbers, contours, {}) or {}
   end
+  errors.about("contours", require("biot.private.kinds").number, contours, {})
   return text.map(scale.ticks(range, math.min(contours, 30)), function(tick)
     return tick.value
   end)

@@ -62,7 +62,11 @@ return function(wall, time, values, initial, to_temperature)
     errors.fail("this method needs more than the wall's `effusivity`: give conductivity, density and specific heat")
   end
   local function start_at(depths)
-    local found = array(type(initial) == "function" and initial(depths) or initial:reshape(1, -1))
+    local found = array(
+      type(initial) ~= "function" and initial:reshape(1, -1)
+        or initial(depths)
+        or errors.fail("initial_temperature: the function gave nothing")
+    )
     found = found.rank == 1 and found:reshape(-1, 1) or found
     return errors.about("initial_temperature", array.full, { #depths, values.shape[2] }, found)
   end
