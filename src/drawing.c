@@ -1,6 +1,8 @@
 #include "drawing/drawing.h"
 #include "bind.h"
 
+#include <malloc.h>
+
 BIND_KIND(static, bind_drawing, "drawing", biot_drawing_free);
 
 static int create(lua_State *L) {
@@ -58,6 +60,8 @@ static int write_files(lua_State *L) {
                                   luaL_checknumber(L, 6), luaL_checkstring(L, 7)};
     lua_settop(L, 2);
   }
+  /* The other threads cannot use what this one has freed. */
+  malloc_trim(0);
   CALL(biot_drawing_write, files, count);
   return 0;
 }

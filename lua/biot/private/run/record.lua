@@ -55,6 +55,8 @@ local function write_figures(place, figures)
       files[#files + 1] = { item.figure.drawing, format, figure.DPI, ("%s/%s.%s"):format(place, item.name, format) }
     end
   end
+  -- Drawing is when a run needs most memory.
+  collectgarbage()
   core.drawing_write(files)
 end
 
