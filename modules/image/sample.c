@@ -3,6 +3,9 @@
 #include <math.h>
 
 #define MOST_IMAGES 1024
+/* Gathered at a time. */
+#define MOST_NODES 512
+#define MOST_VALUES 8192
 
 static double sample_one(const double *pixels, size_t rows, size_t cols, double u, double v) {
   if (!(u >= -0.5 && u <= (double)cols - 0.5 && v >= -0.5 && v <= (double)rows - 0.5))
@@ -43,25 +46,67 @@ biot_status biot_image_sample(const biot_array *image, const biot_array *points,
   return BIOT_OK;
 }
 
-static bool gather_one(const biot_array *stack, const double place[2], double *values) {
-  size_t rows = stack->shape[1], cols = stack->shape[2];
-  double u = place[0], v = place[1], total = 0;
-  bool inside = u >= 0 && v >= 0 && u < (double)cols - 1 && v < (double)rows - 1;
-  size_t col = inside ? (size_t)u : 0, row = inside ? (size_t)v : 0;
-  double across = u - (double)col, down = v - (double)row;
-  const double *pixel = (const double *)stack->data + row * cols + col;
-  for (size_t k = 0; inside && k < stack->shape[0]; k++, pixel += rows * cols) {
-    double upper = pixel[0] + across * (pixel[1] - pixel[0]),
-           lower = pixel[cols] + across * (pixel[cols + 1] - pixel[cols]);
-    total += values[k] = upper + down * (lower - upper);
+typedef struct {
+  const biot_array *stack;
+  const double (*places)[2], *weights;
+  double *sums, *totals;
+  size_t count;
+} gathering;
+
+typedef struct {
+  size_t node, pixel;
+  double across, down;
+} spot;
+
+static size_t find_spots(const gathering *own, size_t first, size_t end, spot *spots) {
+  size_t rows = own->stack->shape[1], cols = own->stack->shape[2], count = 0;
+  for (size_t node = first; node < end; node++) {
+    double u = own->places[node][0], v = own->places[node][1];
+    if (!(own->weights[node] > 0))
+      continue;
+    if (u >= 0 && v >= 0 && u < (double)cols - 1 && v < (double)rows - 1)
+      spots[count++] = (spot){node, (size_t)(int64_t)v * cols + (size_t)(int64_t)u,
+                              u - (double)(int64_t)u, v - (double)(int64_t)v};
+    else
+      spots[count++] = (spot){node, 0, NAN, NAN};
   }
-  if (inside && total == total)
-    return true;
-  total = 0;
-  for (size_t k = 0; k < stack->shape[0] && total == total; k++)
-    total += values[k] =
-        sample_one((const double *)stack->data + k * rows * cols, rows, cols, u, v);
+  return count;
+}
+
+/* At the border, and beside pixels without data. A node needs a value in every image. */
+static bool sample_with_care(const gathering *own, size_t node, double *values, size_t stride) {
+  size_t rows = own->stack->shape[1], cols = own->stack->shape[2];
+  double total = 0;
+  for (size_t k = 0; k < own->stack->shape[0] && total == total; k++)
+    total += values[k * stride] =
+        sample_one((const double *)own->stack->data + k * rows * cols, rows, cols,
+                   own->places[node][0], own->places[node][1]);
   return total == total;
+}
+
+/* Image by image, since the same pixel of each would fight for one place in the cache. */
+static void gather_run(const gathering *own, size_t first, size_t end) {
+  size_t images = own->stack->shape[0], rows = own->stack->shape[1], cols = own->stack->shape[2];
+  spot spots[MOST_NODES];
+  double values[MOST_VALUES], checks[MOST_NODES] = {0};
+  size_t count = find_spots(own, first, end, spots);
+  for (size_t k = 0; k < images; k++)
+    for (size_t i = 0; i < count; i++) {
+      const double *pixel = (const double *)own->stack->data + k * rows * cols + spots[i].pixel;
+      size_t right = cols > 1, below = rows > 1 ? cols : 0;
+      double upper = pixel[0] + spots[i].across * (pixel[right] - pixel[0]),
+             lower = pixel[below] + spots[i].across * (pixel[below + right] - pixel[below]);
+      checks[i] += values[k * count + i] = upper + spots[i].down * (lower - upper);
+    }
+  for (size_t i = 0; i < count; i++) {
+    bool known = checks[i] == checks[i] || sample_with_care(own, spots[i].node, values + i, count);
+    own->totals[spots[i].node] += checks[i] = known ? own->weights[spots[i].node] : 0;
+    for (size_t k = 0; !known && k < images; k++)
+      values[k * count + i] = 0;
+  }
+  for (size_t k = 0; k < images; k++)
+    for (size_t i = 0; i < count; i++)
+      own->sums[k * own->count + spots[i].node] += checks[i] * values[k * count + i];
 }
 
 biot_status biot_image_gather(const biot_array *stack, const biot_array *points,
@@ -83,14 +128,10 @@ biot_status biot_image_gather(const biot_array *stack, const biot_array *points,
   BIOT_TRY(biot_array_as(stack, BIOT_F64, &images, error));
   BIOT_TRY(biot_array_as(points, BIOT_F64, &places, error));
   BIOT_TRY(biot_array_as(weights, BIOT_F64, &shares, error));
-#pragma omp parallel for schedule(dynamic, 4096) num_threads(biot_threads())
-  for (size_t i = 0; i < count; i++) {
-    double values[MOST_IMAGES], weight = ((double *)shares.data)[i];
-    if (!(weight > 0) || !gather_one(&images, (double *)places.data + 2 * i, values))
-      continue;
-    for (size_t k = 0; k < images.shape[0]; k++)
-      ((double *)sums->data)[k * count + i] += weight * values[k];
-    ((double *)totals->data)[i] += weight;
-  }
+  gathering own = {&images, places.data, shares.data, sums->data, totals->data, count};
+  size_t run = BIOT_MIN(MOST_VALUES / images.shape[0], MOST_NODES);
+#pragma omp parallel for schedule(dynamic, 8) num_threads(biot_threads())
+  for (size_t first = 0; first < count; first += run)
+    gather_run(&own, first, BIOT_MIN(first + run, count));
   return BIOT_OK;
 }
