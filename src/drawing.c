@@ -46,6 +46,11 @@ static int text_width(lua_State *L) {
   return 1;
 }
 
+static int prepare(lua_State *L) {
+  CALL(biot_drawing_prepare, bind_handle(L, 1, &bind_drawing), luaL_checknumber(L, 2));
+  return 0;
+}
+
 /* A list of { drawing, format, dpi, path }. */
 static int write_files(lua_State *L) {
   static const char *const formats[] = {"png", "svg", "pdf", NULL};
@@ -66,8 +71,6 @@ static int write_files(lua_State *L) {
   return 0;
 }
 
-const luaL_Reg bind_drawing_functions[] = {{"drawing_new", create},
-                                           {"drawing_add", add},
-                                           {"text_width", text_width},
-                                           {"drawing_write", write_files},
-                                           {0}};
+const luaL_Reg bind_drawing_functions[] = {
+    {"drawing_new", create},      {"drawing_add", add},           {"text_width", text_width},
+    {"drawing_prepare", prepare}, {"drawing_write", write_files}, {0}};

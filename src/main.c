@@ -19,6 +19,9 @@ __attribute__((constructor(101))) static void configure(void) {
 static int run(lua_State *L) {
   char **words = lua_touserdata(L, 1);
   luaL_openlibs(L);
+#ifdef LUA_GCGEN
+  lua_gc(L, LUA_GCGEN, 0, 0);
+#endif
   bind_open_core(L, "/proc/self/exe");
   lua_getglobal(L, "require");
   lua_pushliteral(L, "biot.cli");

@@ -3,14 +3,26 @@
 #include "file/file.h"
 
 #define SLACK ((size_t)24 << 20)
+#define YOUNG_SLACK ((size_t)16 << 20)
 /* A collection costs about as much as filling arrays of this many times the Lua heap. */
 #define GARBAGE_PER_HEAP ((size_t)8)
 
 #define COLON_HINT "; is a name misspelt, or a colon missing, as in a:mean()?"
 
+/* Most arrays die young, and a generational collector finds those for next to nothing. */
+static void collect_young(lua_State *L) {
+  static size_t floor_bytes;
+  floor_bytes = BIOT_MIN(floor_bytes, biot_array_live_bytes());
+  if (LUA_VERSION_NUM < 504 || biot_array_live_bytes() - floor_bytes < YOUNG_SLACK)
+    return;
+  lua_gc(L, LUA_GCSTEP, 0);
+  floor_bytes = biot_array_live_bytes();
+}
+
 /* To the collector an array is a hundred bytes, so it is run whenever arrays have doubled. */
 static void collect_if_due(lua_State *L) {
   static size_t floor_bytes;
+  collect_young(L);
   size_t live = biot_array_live_bytes();
   floor_bytes = BIOT_MIN(floor_bytes, live);
   if (live - floor_bytes < SLACK ||

@@ -2,6 +2,7 @@
 #ifndef BIOT_DRAWING_CANVAS_H
 #define BIOT_DRAWING_CANVAS_H
 
+#include "base/chore.h"
 #include "drawing/drawing.h"
 
 #include <cairo-pdf.h>
@@ -36,9 +37,16 @@ typedef struct {
 extern biot_cairo_functions biot_cairo;
 #define cairo biot_cairo
 
+typedef struct {
+  biot_chore chore;
+  biot_figure_file file;
+  biot_array bytes; /* none unless it succeeded */
+} biot_rendering;
+
 struct biot_drawing {
   double width, height;
   biot_array marks; /* the bytes of biot_mark */
+  biot_rendering ahead[BIOT_PDF + 1];
 };
 
 biot_status biot_cairo_load(biot_error *error);

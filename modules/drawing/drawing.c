@@ -50,7 +50,15 @@ static biot_status copy_data(const biot_mark *mark, biot_array *out, biot_error 
   return biot_array_copy(data, image ? BIOT_U8 : BIOT_F64, out, error);
 }
 
+static void drop_renderings(biot_drawing *drawing) {
+  for (size_t i = 0; i < BIOT_COUNT(drawing->ahead); i++) {
+    biot_chore_cancel(&drawing->ahead[i].chore);
+    biot_array_release(&drawing->ahead[i].bytes);
+  }
+}
+
 biot_status biot_drawing_add(biot_drawing *drawing, const biot_mark *mark, biot_error *error) {
+  drop_renderings(drawing);
   BIOT_ARRAY(data);
   BIOT_TRY(copy_data(mark, &data, error));
   biot_mark kept = *mark;
@@ -63,6 +71,7 @@ biot_status biot_drawing_add(biot_drawing *drawing, const biot_mark *mark, biot_
 void biot_drawing_free(biot_drawing *drawing) {
   if (!drawing)
     return;
+  drop_renderings(drawing);
   for (size_t i = 0; i < drawing->marks.shape[0] / sizeof(biot_mark); i++)
     biot_array_release(&((biot_mark *)drawing->marks.data)[i].data);
   biot_array_release(&drawing->marks);

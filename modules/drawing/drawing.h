@@ -40,11 +40,14 @@ biot_status biot_drawing_text_width(const char *text, double size, double *width
 typedef enum { BIOT_PNG, BIOT_SVG, BIOT_PDF } biot_figure_format;
 
 typedef struct {
-  const biot_drawing *drawing;
+  biot_drawing *drawing;
   biot_figure_format format;
   double dpi;
   const char *path;
 } biot_figure_file;
+
+/* Has an idle core render the drawing in each format, for when it is written at that `dpi`. */
+biot_status biot_drawing_prepare(biot_drawing *drawing, double dpi, biot_error *error);
 
 /* Writes the files, several at a time. The same drawing always gives the same bytes. */
 biot_status biot_drawing_write(const biot_figure_file *files, size_t count, biot_error *error);

@@ -85,13 +85,39 @@ static biot_status render_pdf(const biot_drawing *drawing, biot_array *bytes, bi
   return biot_cairo_paint(drawing, surface, BIOT_PDF, 1, error);
 }
 
-static biot_status write_one(const biot_figure_file *file, biot_error *error) {
-  BIOT_ARRAY(bytes);
+static biot_status render(const biot_figure_file *file, biot_array *bytes, biot_error *error) {
   BIOT_TRY(biot_check_interrupt(error));
   if (file->format == BIOT_PNG)
-    BIOT_TRY(render_png(file, &bytes, error));
+    return render_png(file, bytes, error);
+  return (file->format == BIOT_SVG ? render_svg : render_pdf)(file->drawing, bytes, error);
+}
+
+/* A failure is met again when the file is written. */
+static void render_ahead(biot_chore *chore) {
+  biot_rendering *own = (biot_rendering *)chore;
+  biot_error ignored;
+  BIOT_ARRAY(bytes);
+  if (render(&own->file, &bytes, &ignored) == BIOT_OK)
+    own->bytes = biot_array_share(&bytes);
+}
+
+biot_status biot_drawing_prepare(biot_drawing *drawing, double dpi, biot_error *error) {
+  BIOT_TRY(biot_cairo_load(error));
+  for (size_t i = 0; i < BIOT_COUNT(drawing->ahead) && !drawing->ahead[i].file.drawing; i++) {
+    drawing->ahead[i].file = (biot_figure_file){drawing, (biot_figure_format)i, dpi, NULL};
+    biot_chore_start(&drawing->ahead[i].chore, render_ahead);
+  }
+  return BIOT_OK;
+}
+
+static biot_status write_one(const biot_figure_file *file, biot_error *error) {
+  biot_rendering *ahead = &file->drawing->ahead[file->format];
+  BIOT_ARRAY(bytes);
+  biot_chore_finish(&ahead->chore);
+  if (ahead->bytes.storage && ahead->file.dpi == file->dpi)
+    bytes = biot_array_share(&ahead->bytes);
   else
-    BIOT_TRY((file->format == BIOT_SVG ? render_svg : render_pdf)(file->drawing, &bytes, error));
+    BIOT_TRY(render(file, &bytes, error));
   return biot_file_write(file->path, bytes.data, bytes.shape[0], false, error);
 }
 

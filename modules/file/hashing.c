@@ -1,16 +1,14 @@
+#include "base/chore.h"
 #include "file/file.h"
 
-#include <pthread.h>
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/resource.h>
-#include <unistd.h>
-
-#define LOWEST_PRIORITY 19
 
 typedef struct job {
-  struct job *next;
+  biot_chore chore;
+  struct job *earlier;
+  const atomic_bool *abandoned;
   biot_digest digest;
   char path[];
 } job;
@@ -18,81 +16,52 @@ typedef struct job {
 struct biot_hashing {
   biot_pool memory;
   size_t count;
-  job *first, *last;
+  job *last;
   atomic_bool abandoned;
-  pthread_t worker;
-  bool joinable;
-  pthread_mutex_t lock; /* of the links between jobs, and of these: */
-  job *waiting;
-  bool working;
 };
 
-static job *take(biot_hashing *own) {
-  pthread_mutex_lock(&own->lock);
-  job *taken = own->abandoned ? NULL : own->waiting;
-  own->waiting = taken ? taken->next : NULL;
-  own->working &= taken != NULL;
-  pthread_mutex_unlock(&own->lock);
-  return taken;
-}
-
 /* A failure leaves its digest empty, and is met again by the caller's thread. */
-static void hash_some(biot_hashing *own) {
+static void hash_file(biot_chore *chore) {
+  job *own = (job *)chore;
   biot_error ignored;
-  for (job *next = NULL; (next = take(own));)
-    biot_file_sha256_until(next->path, &own->abandoned, &next->digest, &ignored);
-}
-
-static void *work(void *hashing) {
-  setpriority(PRIO_PROCESS, (id_t)gettid(), LOWEST_PRIORITY);
-  hash_some(hashing);
-  return NULL;
-}
-
-static void join(biot_hashing *own) {
-  if (own->joinable)
-    pthread_join(own->worker, NULL);
-  own->joinable = false;
+  biot_file_sha256_until(own->path, own->abandoned, &own->digest, &ignored);
 }
 
 biot_status biot_hashing_new(biot_hashing **out, biot_error *error) {
   *out = calloc(1, sizeof **out);
-  return *out && pthread_mutex_init(&(*out)->lock, NULL) == 0 ? BIOT_OK
-                                                              : BIOT_FAIL(error, "out of memory");
+  return *out ? BIOT_OK : BIOT_FAIL(error, "out of memory");
 }
 
 biot_status biot_hashing_add(biot_hashing *hashing, const char *path, biot_error *error) {
   job *added = biot_pool_take(&hashing->memory, 1, sizeof *added + strlen(path) + 1);
   BIOT_TRY(biot_pool_check(&hashing->memory, error));
   memcpy(added->path, path, strlen(path) + 1);
-  pthread_mutex_lock(&hashing->lock);
-  *(hashing->last ? &hashing->last->next : &hashing->first) = added;
-  hashing->waiting = hashing->waiting ? hashing->waiting : added;
-  bool idle = !hashing->working;
-  hashing->working = true;
-  pthread_mutex_unlock(&hashing->lock);
+  added->earlier = hashing->last;
+  added->abandoned = &hashing->abandoned;
   hashing->last = added;
   hashing->count++;
-  if (idle && biot_threads() > 1) {
-    join(hashing);
-    hashing->joinable = pthread_create(&hashing->worker, NULL, work, hashing) == 0;
-  }
+  biot_chore_start(&added->chore, hash_file);
   return BIOT_OK;
 }
 
 biot_status biot_hashing_finish(biot_hashing *hashing, const biot_digest **digests, size_t *count,
                                 biot_error *error) {
-#pragma omp parallel num_threads(biot_threads())
-  hash_some(hashing);
-  join(hashing);
+  BIOT_POOL(pool);
+  job **jobs = biot_pool_take(&pool, hashing->count, sizeof(job *)), *next = hashing->last;
   biot_digest *list = biot_pool_take(&hashing->memory, hashing->count, sizeof *list);
+  BIOT_TRY(biot_pool_check(&pool, error));
   BIOT_TRY(biot_pool_check(&hashing->memory, error));
   *digests = list;
   *count = hashing->count;
-  for (job *done = hashing->first; done; done = done->next) {
-    if (!done->digest.hex[0])
-      BIOT_TRY(biot_file_sha256(done->path, &done->digest, error));
-    *list++ = done->digest;
+  for (size_t i = *count; i-- > 0; next = next->earlier)
+    jobs[i] = next;
+#pragma omp parallel for schedule(dynamic) num_threads(biot_threads())
+  for (size_t i = 0; i < *count; i++)
+    biot_chore_finish(&jobs[i]->chore);
+  for (size_t i = 0; i < *count; i++) {
+    if (!jobs[i]->digest.hex[0])
+      BIOT_TRY(biot_file_sha256(jobs[i]->path, &jobs[i]->digest, error));
+    list[i] = jobs[i]->digest;
   }
   return BIOT_OK;
 }
@@ -101,8 +70,8 @@ void biot_hashing_free(biot_hashing *hashing) {
   if (!hashing)
     return;
   hashing->abandoned = true;
-  join(hashing);
-  pthread_mutex_destroy(&hashing->lock);
+  for (job *next = hashing->last; next; next = next->earlier)
+    biot_chore_cancel(&next->chore);
   biot_pool_release(&hashing->memory);
   free(hashing);
 }

@@ -18,8 +18,12 @@ biot_status biot_libav_check(int code, const char *what, biot_error *error) {
   return BIOT_FAIL(error, "%s: %s", what, reason);
 }
 
+/* Every run asks for this, and the other two libraries would bring a hundred more. */
+#define VERSION_FUNCTION(X, api) X(api, av_, version_info)
+BIOT_LIBRARY(util, SONAME_avutil, VERSION_FUNCTION)
+
 biot_status biot_video_version(const char **version, biot_error *error) {
-  BIOT_TRY(biot_libav_load(error));
-  *version = av.version_info();
+  BIOT_TRY(util_load(error));
+  *version = util.version_info();
   return BIOT_OK;
 }

@@ -28,7 +28,7 @@
   X(api, av_, frame_make_writable) X(api, av_, pix_fmt_desc_get) X(api, av_, read_image_line2) \
   X(api, av_, dict_set) X(api, av_, dict_free) X(api, av_, strerror) X(api, av_, d2q) \
   X(api, av, codec_find_decoder_by_name) X(api, av_, new_packet) X(api, av_, dict_set_int) \
-  X(api, av_, log_set_level) X(api, av_, version_info)
+  X(api, av_, log_set_level)
 /* clang-format on */
 
 typedef struct {

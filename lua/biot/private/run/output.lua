@@ -16,6 +16,7 @@ local warnings = require("biot.private.warnings")
 ---@field package files table[]
 ---@field package parent? biot.Output
 ---@field package prefix? string
+---@field package is_written? boolean it goes into a result folder
 local Output = {}
 Output.__index = Output
 
@@ -54,6 +55,8 @@ local function add(self, kind, item)
         or value
     end
     add(self.parent, kind, copy)
+  elseif kind == "figures" and self.is_written then
+    core.drawing_prepare(item.figure.drawing, figure.DPI)
   end
 end
 
@@ -391,7 +394,10 @@ function Output:budget(options)
   end
 end
 
+---@param is_written boolean
 ---@return biot.Output
-return function()
-  return new()
+return function(is_written)
+  local out = new()
+  out.is_written = is_written
+  return out
 end

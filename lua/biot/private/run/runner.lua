@@ -36,7 +36,7 @@ local function new_run(recipe, own, request)
     recipe = recipe,
     code = own,
     warnings = {},
-    out = require("biot.private.run.output")(),
+    out = require("biot.private.run.output")(request.output ~= nil),
     ledger = request.ledger or ledger.new(true),
     output = request.output,
   }
