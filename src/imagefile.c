@@ -33,6 +33,8 @@ static int png_encode(lua_State *L) {
   return 1;
 }
 
+/* Gives the file, its count of pages, whether it is cut, and its description; for bare pages also
+ * their starts, shape and format. */
 static int tiff_open(lua_State *L) {
   const char *path = luaL_checkstring(L, 1);
   biot_tiff **tiff = bind_new_handle(L, &bind_tiff);
@@ -42,7 +44,16 @@ static int tiff_open(lua_State *L) {
   lua_pushinteger(L, (lua_Integer)pages);
   lua_pushboolean(L, cut);
   lua_pushstring(L, biot_tiff_description(*tiff));
-  return 4;
+  biot_tiff_bare bare = biot_tiff_bare_pages(*tiff);
+  if (!bare.starts)
+    return 4;
+  biot_array *starts = bind_new_array(L);
+  CALL(biot_array_new, BIOT_F64, BIOT_SHAPE(pages), starts);
+  biot_load(BIOT_F64, bare.starts, sizeof(double), pages, starts->data);
+  bind_push_shape(L, &(biot_array){.rank = 2, .shape = {bare.rows, bare.cols}});
+  lua_pushfstring(L, "%c%c%d", bare.format.big_endian ? '>' : '<', bare.format.kind,
+                  (int)bare.format.width);
+  return 7;
 }
 
 static int tiff_read(lua_State *L) {
@@ -60,9 +71,14 @@ static int tiff_means(lua_State *L) {
     lua_rawgeti(L, 1, (int)i + 1);
     int file = lua_gettop(L);
     lua_getfield(L, file, "path");
-    files[i] = (biot_tiff_counts){luaL_checkstring(L, -1), bind_number_field(L, file, "scale", 1),
-                                  bind_number_field(L, file, "offset", 0)};
-    lua_pop(L, 2);
+    files[i] = (biot_tiff_counts){luaL_checkstring(L, -1),
+                                  bind_number_field(L, file, "scale", 1),
+                                  bind_number_field(L, file, "offset", 0),
+                                  {0}};
+    lua_getfield(L, file, "starts");
+    if (lua_isuserdata(L, -1))
+      files[i].starts = *bind_array(L, -1);
+    lua_settop(L, file - 1);
   }
   CALL(biot_tiff_means, files, shape, zero, gain, bind_new_array(L));
   return 1;

@@ -116,6 +116,12 @@ static biot_status common_shape(int count, const biot_array *const *operands, bi
   return BIOT_OK;
 }
 
+/* biot_store would round and clamp them first. */
+BIOT_VECTORISED static void store_mask(size_t count, const double *truths, uint8_t *restrict mask) {
+  for (size_t i = 0; i < count; i++)
+    mask[i] = (uint8_t)(int32_t)truths[i];
+}
+
 static void map_block(const operation *chosen, const walk *plan, const biot_array *const *arrays,
                       size_t first) {
   double buffers[WALK_MAX_ARRAYS - 1][WALK_RUN], out[WALK_RUN];
@@ -135,6 +141,9 @@ static void map_block(const operation *chosen, const walk *plan, const biot_arra
     }
     if (arrays[0]->type == BIOT_F64 && run.stride[0] == sizeof(double)) {
       chosen->apply(run.length, in, (void *)run.data[0]);
+    } else if (chosen->gives_mask && run.stride[0] == 1) {
+      chosen->apply(run.length, in, out);
+      store_mask(run.length, out, (uint8_t *)run.data[0]);
     } else {
       chosen->apply(run.length, in, out);
       biot_store(arrays[0]->type, run.data[0], run.stride[0], run.length, out);

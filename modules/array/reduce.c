@@ -4,6 +4,8 @@
 #include <math.h>
 #include <string.h>
 
+#define LANES 16
+
 /* Summing by halves keeps the rounding error near log(n) rather than n. */
 static double sum_of(const double *values, size_t count) {
   if (count > 64)
@@ -14,11 +16,29 @@ static double sum_of(const double *values, size_t count) {
   return total;
 }
 
-static double extreme(const double *values, size_t count, double sign) {
-  double best = values[0];
-  for (size_t i = 1; i < count; i++)
-    best = sign * values[i] > sign * best ? values[i] : best;
+/* Passes over NaN, since no comparison with it holds. */
+BIOT_VECTORISED static double greatest(const double *values, size_t count, double sign,
+                                       double best) {
+  double lanes[LANES];
+  size_t whole = count / LANES * LANES;
+  for (size_t k = 0; k < LANES; k++)
+    lanes[k] = best;
+  for (size_t i = 0; i < whole; i += LANES)
+#pragma omp simd
+    for (size_t k = 0; k < LANES; k++)
+      lanes[k] = BIOT_MAX(sign * values[i + k], lanes[k]);
+  for (size_t k = 0; whole && k < LANES; k++)
+    best = BIOT_MAX(lanes[k], best);
+  for (size_t i = whole; i < count; i++)
+    best = BIOT_MAX(sign * values[i], best);
   return best;
+}
+
+BIOT_VECTORISED static size_t count_known(const double *values, size_t length) {
+  size_t count = 0;
+  for (size_t i = 0; i < length; i++)
+    count += values[i] == values[i];
+  return count;
 }
 
 static double variance(double *values, size_t count) {
@@ -56,23 +76,33 @@ enum { SUM, MEAN, MIN, MAX, VAR, COUNT, ARGMIN, ARGMAX, QUANTILE, UNKNOWN };
 static const char *const names[] = {"sum",   "mean",   "min",    "max",     "var",
                                     "count", "argmin", "argmax", "quantile"};
 
+/* These need no copy of the line. */
+static double scan_line(int kind, biot_type type, const char *start, ptrdiff_t stride,
+                        size_t length) {
+  double buffer[WALK_RUN], sign = kind == MIN ? -1 : 1, best = -INFINITY;
+  size_t known = 0;
+  for (size_t at = 0; at < length; at += WALK_RUN) {
+    size_t count = BIOT_MIN(length - at, WALK_RUN);
+    biot_load(type, start + (ptrdiff_t)at * stride, stride, count, buffer);
+    known += kind == COUNT || !known ? count_known(buffer, count) : 0;
+    best = kind == COUNT ? best : greatest(buffer, count, sign, best);
+  }
+  return kind == COUNT ? (double)known : (known ? sign * best : NAN);
+}
+
 static double reduce_line(int kind, double *values, size_t length, double fraction) {
   if (kind == ARGMIN || kind == ARGMAX)
     return place_of_extreme(values, length, kind == ARGMAX ? 1 : -1);
-  size_t count = 0;
-  for (size_t i = 0; i < length; i++) {
-    values[count] = values[i];
-    count += values[i] == values[i];
+  size_t count = count_known(values, length);
+  for (size_t i = 0, kept = 0; count < length && i < length; i++) {
+    values[kept] = values[i];
+    kept += values[i] == values[i];
   }
-  if (kind == COUNT)
-    return (double)count;
   if (count == 0)
     return kind == SUM && length == 0 ? 0 : NAN;
   switch (kind) {
   case SUM: return sum_of(values, count);
   case MEAN: return sum_of(values, count) / (double)count;
-  case MIN: return extreme(values, count, -1);
-  case MAX: return extreme(values, count, 1);
   case VAR: return variance(values, count);
   default: return quantile(values, count, fraction);
   }
@@ -112,16 +142,21 @@ biot_status biot_array_reduce(const char *name, const biot_array *in, int axis, 
   BIOT_TRY(biot_array_new(BIOT_F64, rest.rank, rest.shape, out, error));
   size_t lines = biot_array_size(out), length = in->shape[axis];
   size_t shares = lines > 1 && lines * length > 100000 ? (size_t)biot_threads() : 1;
+  bool scans = kind == MIN || kind == MAX || kind == COUNT;
   BIOT_ARRAY(buffers);
-  BIOT_TRY(biot_array_reserve(BIOT_F64, BIOT_SHAPE(shares, length + 16), &buffers, error));
+  BIOT_TRY(
+      biot_array_reserve(BIOT_F64, BIOT_SHAPE(shares, (scans ? 0 : length) + 16), &buffers, error));
   double *results = out->data;
 #pragma omp parallel for num_threads((int)shares)
   for (size_t share = 0; share < shares; share++) {
     double *buffer = (double *)buffers.data + share * buffers.shape[1];
     for (size_t line = lines * share / shares;
          line < lines * (share + 1) / shares && !biot_interrupted(); line++) {
-      biot_load(in->type, line_start(in, axis, line), in->strides[axis], length, buffer);
-      results[line] = reduce_line(kind, buffer, length, fraction);
+      const char *start = line_start(in, axis, line);
+      if (!scans)
+        biot_load(in->type, start, in->strides[axis], length, buffer);
+      results[line] = scans ? scan_line(kind, in->type, start, in->strides[axis], length)
+                            : reduce_line(kind, buffer, length, fraction);
     }
   }
   return biot_check_interrupt(error);

@@ -30,7 +30,7 @@ static biot_status open_mesh(const biot_array *points, const biot_array *cells,
   if (out->per_cell && biot_array_size(values) != cells->shape[0])
     return BIOT_FAIL(error, "%zu values fit neither the mesh's %zu points nor its %zu cells",
                      biot_array_size(values), points->shape[0], cells->shape[0]);
-  for (size_t i = 0; i < biot_array_size(cells); i++)
+  for (size_t i = 0; i < 3 * cells->shape[0]; i++)
     if ((size_t)((int32_t *)out->cells.data)[i] >= points->shape[0])
       return BIOT_FAIL(error, "cell %zu names a node that the mesh does not have", i / 3 + 1);
   return BIOT_OK;
@@ -49,48 +49,60 @@ static size_t clamp(double place, size_t count) {
   return place > 0 ? (size_t)(int64_t)BIOT_MIN(place, (double)count) : 0;
 }
 
-/* The first and one past the last whole number between the least and the greatest of three. */
-static void span(double a, double b, double c, size_t count, size_t ends[2]) {
-  ends[0] = clamp(BIOT_MIN(a, BIOT_MIN(b, c)) + (1 - 1e-6), count);
-  ends[1] = clamp(BIOT_MAX(a, BIOT_MAX(b, c)) + (1 + 1e-6), count);
+/* Along x and y: the first pixel that is not before a node, and the first that is beyond it. */
+typedef struct {
+  int32_t first[2], end[2];
+} reach;
+
+typedef struct {
+  const mesh_field *mesh;
+  double origin[2], scale[2];
+  const reach *reaches;
+  const biot_array *out, *covered;
+} raster;
+
+static double to_pixels(const raster *own, int axis, double place) {
+  return (place - own->origin[axis]) * own->scale[axis] - 0.5;
 }
 
-static void fill_triangle(const corner c[3], const size_t down[2], biot_array *out,
-                          biot_array *covered) {
-  size_t cols = out->shape[1], across[2];
-  double area = (c[1].x - c[0].x) * (c[2].y - c[0].y) - (c[2].x - c[0].x) * (c[1].y - c[0].y);
-  span(c[0].x, c[1].x, c[2].x, cols, across);
-  for (size_t row = down[0]; row < down[1]; row++)
-    for (size_t col = across[0]; col < across[1]; col++) {
-      double dx = (double)col - c[0].x, dy = (double)row - c[0].y;
-      double b = (dx * (c[2].y - c[0].y) - dy * (c[2].x - c[0].x)) / area,
-             d = (dy * (c[1].x - c[0].x) - dx * (c[1].y - c[0].y)) / area;
-      if (!(b >= -1e-9 && d >= -1e-9 && b + d <= 1 + 1e-9))
+static void fill_triangle(const raster *own, size_t cell, reach box) {
+  corner c[3];
+  get_triangle(own->mesh, cell, c);
+  for (int i = 0; i < 3; i++)
+    c[i].x = to_pixels(own, 0, c[i].x), c[i].y = to_pixels(own, 1, c[i].y);
+  double share =
+      1 / ((c[1].x - c[0].x) * (c[2].y - c[0].y) - (c[2].x - c[0].x) * (c[1].y - c[0].y));
+  for (int32_t row = box.first[1]; row < box.end[1]; row++) {
+    double *values = (double *)own->out->data + (size_t)row * own->out->shape[1];
+    uint8_t *covered = (uint8_t *)own->covered->data + (size_t)row * own->out->shape[1];
+    for (int32_t col = box.first[0]; col < box.end[0]; col++) {
+      double dx = col - c[0].x, dy = row - c[0].y;
+      double b = (dx * (c[2].y - c[0].y) - dy * (c[2].x - c[0].x)) * share,
+             d = (dy * (c[1].x - c[0].x) - dx * (c[1].y - c[0].y)) * share;
+      if (!(BIOT_MIN(BIOT_MIN(b, d), 1 - b - d) >= -1e-9))
         continue;
-      ((double *)out->data)[row * cols + col] =
-          c[0].value + b * (c[1].value - c[0].value) + d * (c[2].value - c[0].value);
-      ((uint8_t *)covered->data)[row * cols + col] = 1;
+      values[col] = c[0].value + b * (c[1].value - c[0].value) + d * (c[2].value - c[0].value);
+      covered[col] = 1;
     }
+  }
 }
 
-static void fill_band(const mesh_field *mesh, const double box[4], size_t top, size_t end,
-                      biot_array *out, biot_array *covered) {
-  size_t rows = out->shape[0], cols = out->shape[1], down[2];
-  for (size_t i = top * cols; i < end * cols; i++)
-    ((double *)out->data)[i] = NAN;
-  double x_scale = (double)cols / (box[1] - box[0]), y_scale = (double)rows / (box[3] - box[2]);
-  for (size_t cell = 0; cell < mesh->cells.shape[0]; cell++) {
-    corner c[3];
-    get_triangle(mesh, cell, c);
-    for (int i = 0; i < 3; i++)
-      c[i].y = (c[i].y - box[2]) * y_scale - 0.5;
-    span(c[0].y, c[1].y, c[2].y, end, down);
-    down[0] = BIOT_MAX(down[0], top);
-    if (down[0] >= down[1])
-      continue;
-    for (int i = 0; i < 3; i++)
-      c[i].x = (c[i].x - box[0]) * x_scale - 0.5;
-    fill_triangle(c, down, out, covered);
+static void fill_band(const raster *own, size_t top, size_t end) {
+  for (size_t cols = own->out->shape[1], i = top * cols; i < end * cols; i++)
+    ((double *)own->out->data)[i] = NAN;
+  const int32_t *nodes = own->mesh->cells.data;
+  for (size_t cell = 0; cell < own->mesh->cells.shape[0]; cell++, nodes += 3) {
+    const reach *a = own->reaches + nodes[0], *b = own->reaches + nodes[1],
+                *c = own->reaches + nodes[2];
+    reach box;
+    for (int axis = 0; axis < 2; axis++) {
+      box.first[axis] = BIOT_MIN(a->first[axis], BIOT_MIN(b->first[axis], c->first[axis]));
+      box.end[axis] = BIOT_MAX(a->end[axis], BIOT_MAX(b->end[axis], c->end[axis]));
+    }
+    box.first[1] = BIOT_MAX(box.first[1], (int32_t)top);
+    box.end[1] = BIOT_MIN(box.end[1], (int32_t)end);
+    if (box.first[1] < box.end[1] && box.first[0] < box.end[0])
+      fill_triangle(own, cell, box);
   }
 }
 
@@ -99,13 +111,30 @@ biot_status biot_field_raster(const biot_array *points, const biot_array *cells,
                               size_t cols, biot_array *out, biot_array *covered,
                               biot_error *error) {
   BIOT_SCOPED(release_mesh) mesh_field mesh = {0};
+  BIOT_ARRAY(bytes);
+  if (BIOT_MAX(rows, cols) > INT32_MAX)
+    return BIOT_FAIL(error, "%zu x %zu pixels are too many", rows, cols);
   BIOT_TRY(open_mesh(points, cells, values, &mesh, error));
+  BIOT_TRY(biot_array_reserve(BIOT_U8, BIOT_SHAPE(points->shape[0], sizeof(reach)), &bytes, error));
   BIOT_TRY(biot_array_reserve(BIOT_F64, BIOT_SHAPE(rows, cols), out, error));
   BIOT_TRY(biot_array_new(BIOT_U8, BIOT_SHAPE(rows, cols), covered, error));
+  reach *reaches = bytes.data;
+  raster own = {&mesh,
+                {box[0], box[2]},
+                {(double)cols / (box[1] - box[0]), (double)rows / (box[3] - box[2])},
+                reaches,
+                out,
+                covered};
+  for (size_t node = 0; node < points->shape[0]; node++)
+    for (int axis = 0; axis < 2; axis++) {
+      double at = to_pixels(&own, axis, ((double(*)[2])mesh.points.data)[node][axis]);
+      reaches[node].first[axis] = (int32_t)clamp(at + (1 - 1e-6), axis ? rows : cols);
+      reaches[node].end[axis] = (int32_t)clamp(at + (1 + 1e-6), axis ? rows : cols);
+    }
   size_t bands = (size_t)biot_threads();
 #pragma omp parallel for num_threads(biot_threads())
   for (size_t band = 0; band < bands; band++)
-    fill_band(&mesh, box, band * rows / bands, (band + 1) * rows / bands, out, covered);
+    fill_band(&own, band * rows / bands, (band + 1) * rows / bands);
   return BIOT_OK;
 }
 
@@ -181,7 +210,8 @@ biot_status biot_field_colour(const biot_array *values, double low, double high,
   BIOT_ARRAY(colours);
   BIOT_TRY(biot_array_as(values, BIOT_F64, &levels, error));
   BIOT_TRY(biot_array_copy(palette, BIOT_U8, &colours, error));
-  BIOT_TRY(biot_array_new(BIOT_U8, BIOT_SHAPE(values->shape[0], values->shape[1], 4), out, error));
+  BIOT_TRY(
+      biot_array_reserve(BIOT_U8, BIOT_SHAPE(values->shape[0], values->shape[1], 4), out, error));
   size_t count = palette->shape[0] - 1;
   for (size_t i = 0, size = biot_array_size(values); i < size; i++) {
     double value = ((double *)levels.data)[i];

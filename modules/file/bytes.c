@@ -48,7 +48,7 @@ biot_status biot_file_read(const char *path, uint64_t offset, size_t limit, biot
   uint64_t size = 0;
   BIOT_TRY(open_regular(path, &descriptor, &size, error));
   size_t count = offset < size ? BIOT_MIN(size - offset, limit) : 0;
-  BIOT_TRY(biot_array_new(BIOT_U8, BIOT_SHAPE(count), out, error));
+  BIOT_TRY(biot_array_reserve(BIOT_U8, BIOT_SHAPE(count), out, error));
   if (count <= READ_PIECE)
     return read_exactly(descriptor, path, offset, count, out->data, error);
   biot_status status = BIOT_OK;
@@ -101,7 +101,7 @@ biot_status biot_file_sha256_until(const char *path, const _Atomic bool *stop, b
   uint64_t size = 0;
   BIOT_TRY(open_regular(path, &descriptor, &size, error));
   BIOT_ARRAY(chunk);
-  BIOT_TRY(biot_array_new(BIOT_U8, BIOT_SHAPE(HASH_CHUNK), &chunk, error));
+  BIOT_TRY(biot_array_reserve(BIOT_U8, BIOT_SHAPE(HASH_CHUNK), &chunk, error));
   BIOT_SCOPED(free_context) EVP_MD_CTX *context = EVP_MD_CTX_new();
   bool sound = context && EVP_DigestInit_ex(context, EVP_sha256(), NULL);
   for (uint64_t offset = 0; sound && offset < size; offset += HASH_CHUNK) {

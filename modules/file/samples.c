@@ -57,7 +57,7 @@ biot_status biot_decode_samples(const void *bytes, size_t size, biot_sample_form
   if (count > 0 && (stride < width || size < width || (size - width) / stride < count - 1))
     return BIOT_FAIL(error, "%zu samples do not fit into %zu bytes", count, size);
   biot_type type = biot_sample_type(format);
-  BIOT_TRY(biot_array_new(type, BIOT_SHAPE(count), out, error));
+  BIOT_TRY(biot_array_reserve(type, BIOT_SHAPE(count), out, error));
   size_t held = biot_type_size(type);
   bool native = width == 1 || format.big_endian == (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__);
   if (native && stride == width && held == width && !(integer && width == 8)) {

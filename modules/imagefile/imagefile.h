@@ -2,7 +2,7 @@
 #ifndef BIOT_IMAGEFILE_H
 #define BIOT_IMAGEFILE_H
 
-#include "array/array.h"
+#include "file/file.h"
 
 /* Grey or RGB, u8 or u16, as stored: palettes are looked up, gamma and transparency ignored. */
 biot_status biot_png_decode(const void *bytes, size_t size, biot_array *out, biot_error *error);
@@ -24,8 +24,19 @@ biot_status biot_tiff_read(biot_tiff *tiff, size_t page, biot_array *out, biot_e
 const char *biot_tiff_description(const biot_tiff *tiff);
 
 typedef struct {
+  const double *starts; /* of each page; NULL unless all are bare, and alike */
+  size_t rows, cols;
+  biot_sample_format format;
+} biot_tiff_bare;
+
+/* Where pages lie that can be read without libtiff, which is slow to find one. */
+biot_tiff_bare biot_tiff_bare_pages(const biot_tiff *tiff);
+
+typedef struct {
   const char *path;
   double scale, offset;
+  biot_array
+      starts; /* contiguous f64, if its pages are bare, little-endian and of the wanted shape */
 } biot_tiff_counts;
 
 /* For each file of 16-bit pages, side by side on all threads: (mean scale + offset - zero) gain.

@@ -26,13 +26,18 @@ static biot_status average(const biot_tiff_counts *file, const biot_array line[2
   BIOT_SCOPED(close_tiff) biot_tiff *tiff = NULL;
   BIOT_ARRAY(totals);
   bool cut = false;
-  size_t pages = 0, size = biot_array_size(out);
-  BIOT_TRY(biot_tiff_open(file->path, &tiff, &pages, &cut, error));
+  size_t pages = file->starts.shape[0], size = biot_array_size(out);
+  if (pages == 0 || __BYTE_ORDER__ != __ORDER_LITTLE_ENDIAN__)
+    BIOT_TRY(biot_tiff_open(file->path, &tiff, &pages, &cut, error));
   BIOT_TRY(biot_array_new(BIOT_I32, BIOT_SHAPE(size), &totals, error));
   for (size_t index = 0; index < pages; index++) {
     BIOT_ARRAY(page);
-    BIOT_TRY(biot_tiff_read(tiff, index, &page, error));
-    if (page.type != BIOT_U16 || !biot_array_same_shape(&page, out) || pages > INT16_MAX)
+    BIOT_TRY(tiff ? biot_tiff_read(tiff, index, &page, error)
+                  : biot_file_read(file->path, (uint64_t)((double *)file->starts.data)[index],
+                                   2 * size, &page, error));
+    bool fits = tiff ? page.type == BIOT_U16 && biot_array_same_shape(&page, out)
+                     : page.shape[0] == 2 * size;
+    if (!fits || pages > INT16_MAX)
       return BIOT_FAIL(error, "its pages are too many, or of another kind");
     add_page(size, page.data, totals.data);
     BIOT_TRY(biot_check_interrupt(error));

@@ -11,16 +11,19 @@
 /* Zstandard packs an even picture tightest, to about 1 in 32,000. */
 #define MOST_EXPANSION 4e4
 
-struct biot_tiff {
-  TIFF *file;
-  biot_array offsets; /* of each page's directory, as the bytes of uint64_t */
-  char *description;
-};
-
 typedef struct {
   uint32_t rows, cols, block_rows, block_cols;
-  uint16_t channels, bits, format, planar, photometric;
+  uint16_t channels, bits, format, planar, photometric, compression;
 } layout;
+
+struct biot_tiff {
+  TIFF *file;
+  uint64_t size;
+  biot_array offsets; /* of each page's directory, as the bytes of uint64_t */
+  biot_array starts;  /* of each page's samples, as the bytes of double, while they are bare */
+  layout first;
+  char *description;
+};
 
 static _Thread_local char complaint[256];
 
@@ -53,42 +56,8 @@ static biot_status start(const char *path, const char *mode, biot_tiff **out, bi
   return (*out)->file ? BIOT_OK : BIOT_FAIL(error, "cannot be opened as TIFF: %s", complaint);
 }
 
-static bool data_is_whole(TIFF *file) {
-  uint32_t blocks = TIFFIsTiled(file) ? TIFFNumberOfTiles(file) : TIFFNumberOfStrips(file);
-  return blocks > 0 &&
-         TIFFGetStrileOffset(file, blocks - 1) + TIFFGetStrileByteCount(file, blocks - 1) <=
-             TIFFGetSizeProc(file)(TIFFClientdata(file));
-}
-
-biot_status biot_tiff_open(const char *path, biot_tiff **out, size_t *pages, bool *cut,
-                           biot_error *error) {
-  /* "m" turns off memory mapping, which would make memory grow with the pages read; "c" keeps the
-   * strips as declared. */
-  BIOT_TRY(start(path, "rmc", out, error));
-  biot_tiff *tiff = *out;
-  const char *description = NULL;
-  if (TIFFGetField(tiff->file, TIFFTAG_IMAGEDESCRIPTION, &description))
-    tiff->description = strdup(description);
-  for (bool more = true; more && !*cut;) {
-    uint32_t kind = 0;
-    uint64_t offset = TIFFCurrentDirOffset(tiff->file);
-    TIFFGetField(tiff->file, TIFFTAG_SUBFILETYPE, &kind);
-    *cut = !data_is_whole(tiff->file);
-    if (!*cut && !(kind & FILETYPE_REDUCEDIMAGE))
-      BIOT_TRY(biot_bytes_append(&tiff->offsets, &offset, sizeof offset, error));
-    more = !TIFFLastDirectory(tiff->file);
-    *cut |= more && !TIFFReadDirectory(tiff->file);
-  }
-  *pages = tiff->offsets.shape[0] / sizeof(uint64_t);
-  return *pages > 0 ? BIOT_OK : BIOT_FAIL(error, "the TIFF holds no whole page; it is cut short");
-}
-
-const char *biot_tiff_description(const biot_tiff *tiff) {
-  return tiff->description ? tiff->description : "";
-}
-
-static biot_status read_layout(TIFF *file, layout *page, biot_error *error) {
-  uint16_t compression = 0;
+static biot_status read_layout(const biot_tiff *tiff, layout *page, biot_error *error) {
+  TIFF *file = tiff->file;
   *page = (layout){.photometric = PHOTOMETRIC_MINISBLACK};
   TIFFGetField(file, TIFFTAG_IMAGELENGTH, &page->rows);
   TIFFGetField(file, TIFFTAG_IMAGEWIDTH, &page->cols);
@@ -97,13 +66,13 @@ static biot_status read_layout(TIFF *file, layout *page, biot_error *error) {
   TIFFGetFieldDefaulted(file, TIFFTAG_BITSPERSAMPLE, &page->bits);
   TIFFGetFieldDefaulted(file, TIFFTAG_SAMPLEFORMAT, &page->format);
   TIFFGetFieldDefaulted(file, TIFFTAG_PLANARCONFIG, &page->planar);
-  TIFFGetFieldDefaulted(file, TIFFTAG_COMPRESSION, &compression);
+  TIFFGetFieldDefaulted(file, TIFFTAG_COMPRESSION, &page->compression);
   TIFFGetFieldDefaulted(file, TIFFIsTiled(file) ? TIFFTAG_TILELENGTH : TIFFTAG_ROWSPERSTRIP,
                         &page->block_rows);
   if (!TIFFGetField(file, TIFFTAG_TILEWIDTH, &page->block_cols))
     page->block_cols = page->cols;
   page->block_rows = BIOT_MIN(page->block_rows, page->rows);
-  if (page->photometric == PHOTOMETRIC_YCBCR && compression == COMPRESSION_JPEG)
+  if (page->photometric == PHOTOMETRIC_YCBCR && page->compression == COMPRESSION_JPEG)
     TIFFSetField(file, TIFFTAG_JPEGCOLORMODE, JPEGCOLORMODE_RGB);
   else if (page->photometric > PHOTOMETRIC_PALETTE)
     return BIOT_FAIL(error, "its colour model (%u) is neither grey nor RGB", page->photometric);
@@ -113,13 +82,92 @@ static biot_status read_layout(TIFF *file, layout *page, biot_error *error) {
                      page->format);
   double bytes =
       (double)page->rows * fmax(page->cols, page->block_cols) * page->channels * page->bits / 8;
-  double size = (double)TIFFGetSizeProc(file)(TIFFClientdata(file));
+  double size = (double)tiff->size;
   double most =
-      compression == COMPRESSION_NONE ? size : fmin(MOST_EXPANSION * size, MOST_PAGE_BYTES);
+      page->compression == COMPRESSION_NONE ? size : fmin(MOST_EXPANSION * size, MOST_PAGE_BYTES);
   if (bytes > most || page->block_rows == 0 || page->block_cols == 0)
     return BIOT_FAIL(error, "it claims %u x %u pixels, which the file cannot hold", page->rows,
                      page->cols);
   return BIOT_OK;
+}
+
+static bool data_is_whole(const biot_tiff *tiff) {
+  TIFF *file = tiff->file;
+  uint32_t blocks = TIFFIsTiled(file) ? TIFFNumberOfTiles(file) : TIFFNumberOfStrips(file);
+  return blocks > 0 &&
+         TIFFGetStrileOffset(file, blocks - 1) + TIFFGetStrileByteCount(file, blocks - 1) <=
+             tiff->size;
+}
+
+/* Whether the page is like the first, and one block of grey samples that need no decoding. */
+static bool is_bare(biot_tiff *tiff) {
+  TIFF *file = tiff->file;
+  layout page;
+  biot_error ignored;
+  uint16_t order = 0;
+  TIFFGetFieldDefaulted(file, TIFFTAG_FILLORDER, &order);
+  if (read_layout(tiff, &page, &ignored) != BIOT_OK || page.compression != COMPRESSION_NONE ||
+      TIFFIsTiled(file) || order != FILLORDER_MSB2LSB || page.channels != 1 ||
+      !(page.bits == 16 || page.bits == 32))
+    return false;
+  uint64_t row_bytes = (uint64_t)page.cols * page.bits / 8, start = TIFFGetStrileOffset(file, 0);
+  for (uint64_t row = 0; row < page.rows; row += page.block_rows) {
+    uint32_t strip = (uint32_t)(row / page.block_rows);
+    if (TIFFGetStrileOffset(file, strip) != start + row * row_bytes ||
+        TIFFGetStrileByteCount(file, strip) !=
+            BIOT_MIN(page.block_rows, page.rows - row) * row_bytes)
+      return false;
+  }
+  const layout *first = tiff->starts.storage ? &tiff->first : &page;
+  tiff->first = *first;
+  return start < tiff->size && page.rows == first->rows && page.cols == first->cols &&
+         page.bits == first->bits && page.format == first->format;
+}
+
+static biot_status note_page(biot_tiff *tiff, biot_error *error) {
+  uint64_t offset = TIFFCurrentDirOffset(tiff->file);
+  double start = (double)TIFFGetStrileOffset(tiff->file, 0);
+  if (tiff->starts.shape[0] == tiff->offsets.shape[0] && is_bare(tiff))
+    BIOT_TRY(biot_bytes_append(&tiff->starts, &start, sizeof start, error));
+  return biot_bytes_append(&tiff->offsets, &offset, sizeof offset, error);
+}
+
+biot_status biot_tiff_open(const char *path, biot_tiff **out, size_t *pages, bool *cut,
+                           biot_error *error) {
+  /* "m" turns off memory mapping, which would make memory grow with the pages read; "c" keeps the
+   * strips as declared. */
+  BIOT_TRY(start(path, "rmc", out, error));
+  biot_tiff *tiff = *out;
+  tiff->size = TIFFGetSizeProc(tiff->file)(TIFFClientdata(tiff->file));
+  const char *description = NULL;
+  if (TIFFGetField(tiff->file, TIFFTAG_IMAGEDESCRIPTION, &description))
+    tiff->description = strdup(description);
+  for (bool more = true; more && !*cut;) {
+    uint32_t kind = 0;
+    TIFFGetField(tiff->file, TIFFTAG_SUBFILETYPE, &kind);
+    *cut = !data_is_whole(tiff);
+    if (!*cut && !(kind & FILETYPE_REDUCEDIMAGE))
+      BIOT_TRY(note_page(tiff, error));
+    more = !TIFFLastDirectory(tiff->file);
+    *cut |= more && !TIFFReadDirectory(tiff->file);
+  }
+  *pages = tiff->offsets.shape[0] / sizeof(uint64_t);
+  return *pages > 0 ? BIOT_OK : BIOT_FAIL(error, "the TIFF holds no whole page; it is cut short");
+}
+
+biot_tiff_bare biot_tiff_bare_pages(const biot_tiff *tiff) {
+  const layout *page = &tiff->first;
+  if (tiff->starts.shape[0] != tiff->offsets.shape[0])
+    return (biot_tiff_bare){0};
+  return (biot_tiff_bare){
+      tiff->starts.data,
+      page->rows,
+      page->cols,
+      {"uuif"[page->format], page -> bits / 8U, TIFFIsBigEndian(tiff->file) != 0}};
+}
+
+const char *biot_tiff_description(const biot_tiff *tiff) {
+  return tiff->description ? tiff->description : "";
 }
 
 /* Samples such as 12-bit ones follow each other without padding, except at the end of a row. */
@@ -203,7 +251,7 @@ biot_status biot_tiff_read(biot_tiff *tiff, size_t page, biot_array *out, biot_e
     return BIOT_FAIL(error, "its directory is damaged: %s", complaint);
   layout shape;
   pixels_invented = false;
-  BIOT_TRY(read_layout(tiff->file, &shape, error));
+  BIOT_TRY(read_layout(tiff, &shape, error));
   uint16_t planes = shape.planar == PLANARCONFIG_SEPARATE ? shape.channels : 1;
   biot_type type =
       biot_sample_type((biot_sample_format){"uuif"[shape.format], shape.bits / 8U, false});
@@ -257,6 +305,7 @@ void biot_tiff_close(biot_tiff *tiff) {
   if (tiff->file)
     TIFFClose(tiff->file);
   biot_array_release(&tiff->offsets);
+  biot_array_release(&tiff->starts);
   free(tiff->description);
   free(tiff);
 }

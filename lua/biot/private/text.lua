@@ -66,7 +66,14 @@ end
 ---@param value any
 ---@return boolean
 function text.is_list(value)
-  return type(value) == "table" and #text.keys(value) == #value
+  if type(value) ~= "table" then
+    return false
+  end
+  local count = 0
+  for _ in pairs(value) do
+    count = count + 1
+  end
+  return count == #value
 end
 
 ---"a, b and c", shortened when long.

@@ -9,6 +9,12 @@ local sequence = {}
 
 local BATCH_VALUES = 1e6
 
+---@class biot.private.TiffPages
+---@field read fun(index: integer): biot.Array
+---@field path string
+---@field starts? biot.Array of each page, if they hold bare little-endian u16
+---@field shape? integer[] of those
+
 ---What a format's reader returns.
 ---@class biot.private.FrameSource
 ---@field count integer
@@ -20,8 +26,8 @@ local BATCH_VALUES = 1e6
 ---@field properties? table
 ---@field full_scale? number
 ---@field close? fun()
----@field linear? { read: function, dtype: string, scale: number, offset: number, path: string? } the counts that its frames are linear in, and the TIFF that holds just those
----@field tiff? { read: function, path: string } the file, for as long as `read` is still its own
+---@field linear? biot.private.TiffPages|{ dtype: string, scale: number, offset: number } the counts that its frames are linear in; without `path` unless a TIFF holds just those
+---@field tiff? biot.private.TiffPages for as long as `read` is still its own
 ---@field format? string
 ---@field epoch? number[] when the first frame was taken: whole seconds, and a fraction
 ---@field places? biot.Array each frame's place from 0, counting those that are missing
@@ -143,7 +149,12 @@ function sequence.means(recordings, zero, gain)
   local shape, files = recordings[1].shape, {}
   for _, frames in ipairs(recordings) do
     local linear = sequence.sources[frames].linear
-    files[#files + 1] = linear and linear.path and linear.dtype == "u16" and linear or nil
+    files[#files + 1] = linear
+        and linear.path
+        and linear.dtype == "u16"
+        and text.shape(frames) == text.shape(recordings[1])
+        and linear
+      or nil
   end
   -- If the fast way fails, the plain one names the file and the frame.
   local done, stack = false, nil
@@ -237,14 +248,13 @@ function sequence.new(path, source, options)
     properties = source.properties or {},
   }
   sequence.sources[self] = source
-  -- A campaign opens thousands of recordings, so counts are not scaled just to learn their shape.
-  local first = source.linear and core.array(source.linear.read(1)) or read_frame(self, 1)
-  self.shape, self.dtype, self.units = first.shape, first.dtype, first.units
-  if source.linear then
-    source.linear.dtype, self.dtype, self.units = first.dtype, first.dtype == "f32" and "f32" or "f64", source.units
-    if source.linear.path then
-      core.discard(first)
-    end
+  -- A campaign opens thousands of recordings, so counts are not scaled, or even read, just to learn their shape.
+  local linear = source.linear
+  local first = linear and (linear.starts and { shape = linear.shape, dtype = "u16" } or core.array(linear.read(1)))
+    or read_frame(self, 1)
+  self.shape, self.dtype, self.units = { text.unpack(first.shape) }, first.dtype, first.units
+  if linear then
+    linear.dtype, self.dtype, self.units = first.dtype, first.dtype == "f32" and "f32" or "f64", source.units
   end
   set_times(self, source, options)
   if self.cut then

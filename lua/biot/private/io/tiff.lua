@@ -1,11 +1,30 @@
+local binary = require("biot.private.io.binary")
 local core = require("biot.core")
 local errors = require("biot.private.errors")
 
 local tiff = {}
 
+local function bare_reader(path, starts, shape, format)
+  return function(index)
+    local bytes = core.read_array(path, starts[index], binary.size(shape, format))
+    local frame = binary.pixels(bytes, 0, shape, format)
+    core.discard(bytes)
+    return frame
+  end
+end
+
+local function libtiff_reader(path, file)
+  local get, close = require("biot.private.io.handles")(function()
+    return (core.tiff_open(path))
+  end, file)
+  return function(index)
+    return core.tiff_read(get(), index)
+  end, close
+end
+
 ---@type biot.private.FrameReader
 function tiff.frames(path)
-  local file, count, cut, description = core.tiff_open(path)
+  local file, count, cut, description, starts, shape, format = core.tiff_open(path)
   local images = tonumber(description:match("^ImageJ=.*\nimages=(%d+)"))
   local imagej = description:find("^ImageJ=") and description or ""
   local tick = require("biot.private.dimensions").find(imagej:match("\ntunit=(%S+)") or "s")
@@ -23,11 +42,12 @@ function tiff.frames(path)
       images
     )
   end
-  local get, close = require("biot.private.io.handles")(function()
-    return (core.tiff_open(path))
-  end, file)
-  local function read(index)
-    return core.tiff_read(get(), index)
+  local read, close
+  if starts then
+    read = bare_reader(path, starts, shape, format)
+    core.close(file)
+  else
+    read, close = libtiff_reader(path, file)
   end
   return {
     count = count,
@@ -37,7 +57,7 @@ function tiff.frames(path)
     properties = { description = description ~= "" and description:sub(1, 400) or nil },
     close = close,
     read = read,
-    tiff = { read = read, path = path },
+    tiff = { read = read, path = path, starts = format == "<u2" and starts or nil, shape = shape },
   }
 end
 

@@ -140,11 +140,12 @@ end
 ---@param run biot.private.Run
 function record.write(draft, run)
   write_results(draft .. "/results.h5", run.out.results)
-  write_figures(draft .. "/figures", run.out.figures)
   for _, file in ipairs(run.out.files) do
     require("biot.io").write(draft .. "/" .. file.name, file.data)
   end
   local manifest = provenance.of(run)
+  -- As late as can be, since an idle core is drawing them.
+  write_figures(draft .. "/figures", run.out.figures)
   show_inputs(run, manifest.inputs)
   manifest.code = write_code(draft, run)
   core.write(draft .. "/summary.json", json.encode(summarise(run)) .. "\n")
