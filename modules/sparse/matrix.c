@@ -2,21 +2,53 @@
 
 #include <stdlib.h>
 
-/* One pass of a stable counting sort, by row or by column. */
-static void distribute(const biot_entry *from, size_t count, size_t size, bool by_row,
-                       size_t *starts, biot_entry *to) {
-  for (size_t i = 0; i <= size; i++)
-    starts[i] = 0;
+#define SHORT_ROW 64
+
+/* A stable counting sort. Leaves in `ends` where each row's entries end. */
+static void sort_by_row(const biot_entry *from, size_t count, size_t size, size_t *ends,
+                        biot_entry *to) {
   for (size_t i = 0; i < count; i++)
-    starts[(by_row ? from[i].row : from[i].column) + 1]++;
+    ends[from[i].row + 1]++;
   for (size_t i = 0; i < size; i++)
-    starts[i + 1] += starts[i];
+    ends[i + 1] += ends[i];
   for (size_t i = 0; i < count; i++)
-    to[starts[by_row ? from[i].row : from[i].column]++] = from[i];
+    to[ends[from[i].row]++] = from[i];
 }
 
-static bool same_place(const biot_entry *a, const biot_entry *b) {
-  return a->row == b->row && a->column == b->column;
+static int compare_columns(const void *a, const void *b) {
+  return ((const biot_entry *)a)->column - ((const biot_entry *)b)->column;
+}
+
+static void sort_by_column(biot_entry *row, size_t count) {
+  if (count > SHORT_ROW)
+    qsort(row, count, sizeof *row, compare_columns);
+  for (size_t i = 1; i < count; i++) {
+    biot_entry moved = row[i];
+    size_t at = i;
+    for (; at > 0 && row[at - 1].column > moved.column; at--)
+      row[at] = row[at - 1];
+    row[at] = moved;
+  }
+}
+
+/* Adds up the entries of one place, in their order; returns how many are left. `after` holds, for
+ * each column, one past where it was last put. */
+static size_t merge_rows(biot_entry *entries, size_t size, const size_t *ends, size_t *after) {
+  size_t distinct = 0;
+  for (size_t row = 0, i = 0; row < size; row++) {
+    size_t first = distinct;
+    for (; i < ends[row]; i++) {
+      size_t *place = &after[entries[i].column];
+      if (*place > first) {
+        entries[*place - 1].value += entries[i].value;
+      } else {
+        entries[distinct++] = entries[i];
+        *place = distinct;
+      }
+    }
+    sort_by_column(entries + first, distinct - first);
+  }
+  return distinct;
 }
 
 biot_status biot_sparse_new(size_t size, const biot_entry *entries, size_t count, biot_sparse **out,
@@ -27,17 +59,12 @@ biot_status biot_sparse_new(size_t size, const biot_entry *entries, size_t count
   if (!matrix)
     return BIOT_FAIL(error, "out of memory");
   BIOT_POOL(pool);
-  biot_entry *by_column = biot_pool_take(&pool, count, sizeof *entries),
-             *sorted = biot_pool_take(&pool, count, sizeof *entries);
-  size_t *starts = biot_pool_take(&pool, size + 1, sizeof *starts), distinct = 0;
+  biot_entry *sorted = biot_pool_take(&pool, count, sizeof *entries);
+  size_t *ends = biot_pool_take(&pool, size + 1, sizeof *ends),
+         *after = biot_pool_take(&pool, size, sizeof *after);
   BIOT_TRY(biot_pool_check(&pool, error));
-  distribute(entries, count, size, false, starts, by_column);
-  distribute(by_column, count, size, true, starts, sorted);
-  for (size_t i = 0; i < count; i++)
-    if (distinct > 0 && same_place(&sorted[i], &sorted[distinct - 1]))
-      sorted[distinct - 1].value += sorted[i].value;
-    else
-      sorted[distinct++] = sorted[i];
+  sort_by_row(entries, count, size, ends, sorted);
+  size_t distinct = merge_rows(sorted, size, ends, after);
   matrix->size = size;
   matrix->starts = biot_pool_take(&matrix->memory, size + 1, sizeof(int32_t));
   matrix->columns = biot_pool_take(&matrix->memory, distinct, sizeof(int32_t));

@@ -47,7 +47,6 @@ static bool starts(const biot_array *bytes, const char *mark, size_t length) {
   return bytes->shape[0] >= length && memcmp(bytes->data, mark, length) == 0;
 }
 
-/* NULL means that the bytes are UTF-8 already. */
 /* Whether any byte is zero, beyond ASCII, or a carriage return without its line feed. */
 BIOT_VECTORISED static bool is_odd(const uint8_t *text, size_t size) {
   uint8_t odd = 0;
@@ -70,6 +69,7 @@ static size_t odd_length(const biot_array *bytes) {
   return length;
 }
 
+/* NULL means that the bytes are UTF-8 already. */
 static const char *guess_encoding(const biot_array *bytes, size_t odd) {
   if (starts(bytes, "\xFF\xFE\0\0", 4))
     return "UTF-32LE";
