@@ -20,6 +20,7 @@ static int run(lua_State *L) {
   char **words = lua_touserdata(L, 1);
   luaL_openlibs(L);
 #ifdef LUA_GCGEN
+  /* The incremental collector of Lua 5.4.4 falls ever further behind objects with finalisers. */
   lua_gc(L, LUA_GCGEN, 0, 0);
 #endif
   bind_open_core(L, "/proc/self/exe");

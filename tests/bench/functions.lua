@@ -132,4 +132,10 @@ function cases.sequence()
   measure.judge("mean of a 5 GB sequence, peak MB", peak, "<=", 200, ("%.1f s"):format(core.seconds() - start))
 end
 
+function cases.garbage()
+  local code = "local a = biot.array({ 1, 2, 3 }) for _ = 1, 1e6 do a = a * 1 end"
+  local peak = measure.peak_megabytes(program .. " -e " .. measure.quote(code))
+  measure.judge("a million small arrays in turn, peak MB", peak, "<=", 30)
+end
+
 return cases

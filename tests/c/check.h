@@ -40,6 +40,7 @@
   }
 
 int test_array(void);
+int test_chore(void);
 int test_numerics(void);
 int test_text(void);
 

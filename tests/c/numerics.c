@@ -2,6 +2,8 @@
 #include "duhamel/duhamel.h"
 #include "sparse/sparse.h"
 
+#include <stdlib.h>
+
 TEST(erfcx_matches_extended_precision) {
   for (int step = -200; step < 8000; step += 7) {
     long double x = step / 100.0;
@@ -50,6 +52,32 @@ TEST(a_chain_of_springs_sags_as_a_parabola) {
   biot_sparse_free(matrix);
 }
 
-SUITE(numerics, cmocka_unit_test(erfcx_matches_extended_precision),
+TEST(entries_in_any_order_add_up_in_rising_columns) {
+  enum { SIZE = 150, COUNT = 3000 };
+  static biot_entry entries[COUNT];
+  static double dense[SIZE][SIZE];
+  unsigned short seed[3] = {1, 2, 3};
+  /* The first rows get many entries, and the last few or none. */
+  for (size_t i = 0; i < COUNT; i++) {
+    entries[i].row = (int32_t)(SIZE * pow(erand48(seed), 6));
+    entries[i].column = (int32_t)(SIZE * erand48(seed));
+    dense[entries[i].row][entries[i].column] += entries[i].value = 1 + erand48(seed);
+  }
+  biot_sparse *matrix = NULL;
+  MUST(biot_sparse_new, SIZE, entries, COUNT, &matrix);
+  for (int32_t row = 0, at = 0; row < SIZE; row++) {
+    for (int32_t column = 0; column < SIZE; column++)
+      if (dense[row][column] > 0) {
+        assert_int_equal(matrix->columns[at], column);
+        NEAR(matrix->values[at], dense[row][column], 0);
+        at++;
+      }
+    assert_int_equal(matrix->starts[row + 1], at);
+  }
+  biot_sparse_free(matrix);
+}
+
+SUITE(numerics, cmocka_unit_test(entries_in_any_order_add_up_in_rising_columns),
+      cmocka_unit_test(erfcx_matches_extended_precision),
       cmocka_unit_test(a_gas_step_gives_the_check_value),
       cmocka_unit_test(a_chain_of_springs_sags_as_a_parabola))

@@ -70,6 +70,22 @@ describe("an array", function()
     near({ 1, 4, 3, 5 }, { holed:min(), holed:max(), holed:median(), holed:argmax() })
   end)
 
+  it("finds extremes and counts wherever in a long line they lie", function()
+    local random = biot.random(6)
+    for _, length in ipairs({ 1, 15, 16, 17, 511, 513, 1500 }) do
+      for _, share in ipairs({ 0.002, 0.5, 1 }) do
+        local values = random:uniform(length):lt(share):where(random:normal(length) - 9, nan)
+        local known = values[values:isfinite()]:sort()
+        near(
+          #known > 0 and { known[1], known[-1], #known } or { nan, nan, 0 },
+          { values:min(), values:flip():max(), values:count() },
+          0
+        )
+      end
+    end
+    assert.equal(-math.huge, array({ nan, -math.huge }):max())
+  end)
+
   it("agrees with textbook statistics", function()
     local values = array({ 2, 4, 4, 4, 5, 5, 7, 9 })
     near({ 32 / 7, 4, 5.5, 7.6 }, { values:var(), values:quantile(0.25), values:quantile(0.75), values:quantile(0.9) })

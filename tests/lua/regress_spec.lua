@@ -33,6 +33,17 @@ describe("a line", function()
     end
   end)
 
+  it("has the same bits at a point whether or not its neighbours have gaps", function()
+    local random = biot.random(4)
+    local x, y, weights = 300 + random:normal({ 9, 500 }), random:normal({ 9, 500 }), random:uniform(9)
+    local whole, holed = regress.line({ x = x, y = y, weights = weights }), y:copy()
+    holed:set(3, { 2, -1, 2 }, nan):set(5, { 2, -1, 2 }, math.huge)
+    for name, values in pairs(regress.line({ x = x, y = holed, weights = weights })) do
+      near(whole[name]:slice({ 1, -1, 2 }), values:slice({ 1, -1, 2 }), 0)
+    end
+    near(8, regress.line({ x = x, y = y, weights = weights:set(1, 0) }).count, 0)
+  end)
+
   it("is NaN where the samples do not determine it", function()
     local lines = regress.line({
       x = { { 1, 0.1, 1 }, { 2, 0.1, 2 }, { 3, 0.1, 3 } },

@@ -82,6 +82,24 @@ describe("a view", function()
     assert.same({ 1, 2 }, { math.floor(result.count[1]), math.floor(result.count[41]) })
   end)
 
+  it("samples a stack as each of its pictures, at the nodes that have a value in all", function()
+    local surface, random, shape = biot.surface.new(plate(-0.05, 0.05, 0)), biot.random(5), { 30, 40 }
+    local view = surface:view({
+      camera = look({ 0.05, 0, 0.3 }, { focal = 130, principal_point = { 20, 15 } }),
+      shape = shape,
+    })
+    for _, count in ipairs({ 1, 14, 100 }) do
+      local stack, expected = random:normal({ count, shape[1], shape[2] }), {}
+      stack[random:uniform(stack.shape):lt(0.1 / count)] = nan
+      for index = 1, count do
+        expected[index] = biot.image.sample(stack[index], view.pixels)
+      end
+      local known = array(expected):count(1):eq(count):logical_and(view.weights:gt(0))
+      assert.is_true(known:sum() > 500 and known:sum() < view.weights:gt(0):sum())
+      near(known:where(array(expected), nan), view:sample(stack), 1e-12)
+    end
+  end)
+
   it("by a homography needs a flat surface, and knows no obstacles", function()
     local flat, corners =
       plate(-0.05, 0.05, 0.01), array({ { 0, 0, 0.01 }, { 0.05, 0, 0.01 }, { 0, 0.05, 0.01 }, { -0.04, -0.05, 0.01 } })
