@@ -2,7 +2,7 @@
 #ifndef BIOT_DRAWING_CANVAS_H
 #define BIOT_DRAWING_CANVAS_H
 
-#include "base/chore.h"
+#include "chore/chore.h"
 #include "drawing/drawing.h"
 
 #include <cairo-pdf.h>

@@ -1,4 +1,4 @@
-#include "base/chore.h"
+#include "chore/chore.h"
 #include "check.h"
 
 #include <stdlib.h>
