@@ -129,6 +129,19 @@ static void corners_of(const biot_scene *scene, size_t cell, vector corners[3]) 
     corners[k] = ((vector *)scene->points.data)[((int32_t *)scene->cells.data)[3 * cell + k]];
 }
 
+double biot_scene_hit_cell(const biot_scene *scene, size_t cell, vector origin, vector direction) {
+  vector corner[3];
+  corners_of(scene, cell, corner);
+  vector normal = cross(minus(corner[1], corner[0]), minus(corner[2], corner[0]));
+  double facing = dot(direction, normal);
+  for (int k = 0; k < 3; k++)
+    if (!(facing *
+              dot(direction, cross(minus(corner[k], origin), minus(corner[(k + 1) % 3], origin))) >
+          0))
+      return NAN;
+  return dot(minus(corner[0], origin), normal) / facing;
+}
+
 biot_status biot_scene_cast(const biot_scene *scene, const biot_array *origins,
                             const biot_array *directions, biot_array *cells, biot_array *distances,
                             biot_error *error) {

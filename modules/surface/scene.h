@@ -48,7 +48,9 @@ biot_status biot_surface_check(const biot_array *points, const biot_array *cells
                                biot_array *own_points, biot_array *own_cells, biot_error *error);
 
 scene_hit biot_scene_hit(const biot_scene *scene, vector origin, vector direction);
-/* The same for rays that run side by side. */
+/* How many times `direction` it is from `origin` to that one triangle; NaN if the ray passes it. */
+double biot_scene_hit_cell(const biot_scene *scene, size_t cell, vector origin, vector direction);
+/* As biot_scene_hit, for rays that run side by side. */
 void biot_scene_hit_packet(const biot_scene *scene, vector origin, const vector directions[PACKET],
                            scene_hit hits[PACKET]);
 

@@ -109,6 +109,18 @@ static void widen(uint8_t *mask, uint8_t *spare, size_t rows, size_t cols, size_
   }
 }
 
+/* What its pixel shows is the likeliest thing to hide a node, and is tried first. */
+static bool is_hidden(const sight *own, vector point, double distance, int32_t shown) {
+  /* The ray starts just off the node, or it would hit the node's own triangles. */
+  double clear = fmax(SAME_PLANE * own->pixel_angle, 1e-5 * own->scene->size / distance);
+  vector back = minus(own->centre, point), start = along(point, clear, back);
+  double reach = shown < 0 ? NAN : biot_scene_hit_cell(own->scene, (size_t)shown, start, back);
+  if (reach > 0 && reach < 1 - clear)
+    return true;
+  scene_hit hit = biot_scene_hit(own->scene, start, back);
+  return hit.cell >= 0 && hit.distance < 1 - clear;
+}
+
 static biot_view_flag judge(const sight *own, vector point, vector normal, double pixel[2],
                             double *cosine) {
   const biot_viewpoint *view = own->view;
@@ -127,14 +139,10 @@ static biot_view_flag judge(const sight *own, vector point, vector normal, doubl
   if (!(col >= 0 && row >= 0 && col <= (double)view->cols - 1 && row <= (double)view->rows - 1))
     return BIOT_VIEW_OUTSIDE;
   size_t at = (size_t)(int64_t)(row + 0.5) * view->cols + (size_t)(int64_t)(col + 0.5);
-  if (lies_off(own, at, ray, SAME_PLANE) || (size_t)own->hits[at].cell >= own->scene->own_cells) {
-    /* The ray starts just off the node, or it would hit the node's own triangles. */
-    double clear = fmax(SAME_PLANE * own->pixel_angle, 1e-5 * own->scene->size / distance);
-    scene_hit hit =
-        biot_scene_hit(own->scene, along(point, -clear, ray), minus(own->centre, point));
-    if (hit.cell >= 0 && hit.distance < 1 - clear)
-      return BIOT_VIEW_HIDDEN;
-  }
+  bool doubtful =
+      lies_off(own, at, ray, SAME_PLANE) || (size_t)own->hits[at].cell >= own->scene->own_cells;
+  if (doubtful && is_hidden(own, point, distance, own->hits[at].cell))
+    return BIOT_VIEW_HIDDEN;
   return *cosine >= view->least_cosine ? (own->unclear[at] ? BIOT_VIEW_NEAR_EDGE : BIOT_VIEW_SEEN)
                                        : BIOT_VIEW_STEEP;
 }
