@@ -8,6 +8,7 @@
 /* Markers this much thinner in one direction than in another determine nothing along it. */
 #define FLAT 1e-3
 #define MOST_STEPS 50
+#define SETTLED 1e-10
 
 /* Homogeneous points, centred on 0 and scaled to unit spread. */
 typedef struct {
@@ -125,8 +126,10 @@ static biot_status refine(const cloud *world, const cloud *image, double *matrix
     double sum = linearise(world, image, trial, system, residuals);
     if (!(sum < best))
       break;
-    best = sum;
     memcpy(matrix, trial, sizeof trial);
+    if (sum > (1 - SETTLED) * best)
+      break;
+    best = sum;
     decomposition found;
     BIOT_TRY(decompose(system, system_rows(world), cols, &found, error));
     for (size_t k = 0; k + 1 < cols; k++) {
