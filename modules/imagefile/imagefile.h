@@ -35,8 +35,7 @@ biot_tiff_bare biot_tiff_bare_pages(const biot_tiff *tiff);
 typedef struct {
   const char *path;
   double scale, offset;
-  biot_array
-      starts; /* contiguous f64, if its pages are bare, little-endian and of the wanted shape */
+  biot_array starts; /* f64; given if its pages are bare, little-endian and of the wanted shape */
 } biot_tiff_counts;
 
 /* For each file of 16-bit pages, side by side on all threads: (mean scale + offset - zero) gain.

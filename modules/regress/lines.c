@@ -82,8 +82,7 @@ BIOT_VECTORISED static void conclude(const sums *restrict s, size_t length, size
                                      double *restrict out) {
 #pragma omp simd
   for (size_t i = 0; i < length; i++) {
-    /* Equal x leave only rounding in xx. Choosing a factor, not a result, lets the loop vectorise.
-     */
+    /* Equal x leave only rounding in xx. Choosing a factor lets the loop vectorise. */
     double xx = s->xx[i] * (s->xx[i] > 1e-28 * s->weight[i] * s->x[i] * s->x[i] ? 1 : NAN),
            slope = s->xy[i] / xx, misfit = s->misfit[i] + (xx - xx);
     double variance = misfit / (s->count[i] - 2) * (s->count[i] > 2 ? 1 : NAN);

@@ -12,6 +12,7 @@ local BATCH_VALUES = 1e6
 ---@class biot.private.TiffPages
 ---@field read fun(index: integer): biot.Array
 ---@field path string
+---@field stamp string of the file as it was opened
 ---@field starts? biot.Array of each page, if they hold bare little-endian u16
 ---@field shape? integer[] of those
 
@@ -149,12 +150,9 @@ function sequence.means(recordings, zero, gain)
   local shape, files = recordings[1].shape, {}
   for _, frames in ipairs(recordings) do
     local linear = sequence.sources[frames].linear
-    files[#files + 1] = linear
-        and linear.path
-        and linear.dtype == "u16"
-        and text.shape(frames) == text.shape(recordings[1])
-        and linear
-      or nil
+    local is_tiff = linear and linear.path and core.stamp(linear.path) == linear.stamp
+    local fits = is_tiff and linear.dtype == "u16" and text.shape(frames) == text.shape(recordings[1])
+    files[#files + 1] = fits and linear or nil
   end
   -- If the fast way fails, the plain one names the file and the frame.
   local done, stack = false, nil

@@ -113,7 +113,7 @@ end
 local function by_line(source, scale, offset)
   local linear = { read = source.read, scale = scale, offset = offset }
   if source.tiff and source.tiff.read == source.read then
-    linear.path, linear.starts, linear.shape = source.tiff.path, source.tiff.starts, source.tiff.shape
+    setmetatable(linear, { __index = source.tiff })
   end
   local scaled = changed(source, "K", function(counts)
     return offset == 0 and counts * scale or counts * scale + offset

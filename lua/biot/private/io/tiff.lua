@@ -4,8 +4,12 @@ local errors = require("biot.private.errors")
 
 local tiff = {}
 
-local function bare_reader(path, starts, shape, format)
+local function bare_reader(path, stamp, starts, shape, format)
   return function(index)
+    -- Another file's bytes at these places would pass for pixels.
+    if core.stamp(path) ~= stamp then
+      errors.fail("the file changed after it was opened; open it again")
+    end
     local bytes = core.read_array(path, starts[index], binary.size(shape, format))
     local frame = binary.pixels(bytes, 0, shape, format)
     core.discard(bytes)
@@ -24,6 +28,7 @@ end
 
 ---@type biot.private.FrameReader
 function tiff.frames(path)
+  local stamp = core.stamp(path)
   local file, count, cut, description, starts, shape, format = core.tiff_open(path)
   local images = tonumber(description:match("^ImageJ=.*\nimages=(%d+)"))
   local imagej = description:find("^ImageJ=") and description or ""
@@ -44,7 +49,7 @@ function tiff.frames(path)
   end
   local read, close
   if starts then
-    read = bare_reader(path, starts, shape, format)
+    read = bare_reader(path, stamp, starts, shape, format)
     core.close(file)
   else
     read, close = libtiff_reader(path, file)
@@ -57,7 +62,7 @@ function tiff.frames(path)
     properties = { description = description ~= "" and description:sub(1, 400) or nil },
     close = close,
     read = read,
-    tiff = { read = read, path = path, starts = format == "<u2" and starts or nil, shape = shape },
+    tiff = { read = read, path = path, stamp = stamp, starts = format == "<u2" and starts or nil, shape = shape },
   }
 end
 
