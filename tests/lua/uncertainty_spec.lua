@@ -13,6 +13,27 @@ local function reduce(given)
 end
 
 describe("an uncertainty", function()
+  it("is stored with a share of 0 where only rounding gives it an effect", function()
+    local folder, x = support.folder() .. "/report", biot.random(1):uniform(50)
+    local budget = uncertainty.propagate({
+      inputs = { x = { value = x, systematic = 0.1 }, offset = { value = 256, systematic = 0.4 } },
+      model = function(given)
+        return (given.x + given.offset) * 3 - given.offset * 3
+      end,
+    })
+    biot.report({
+      folder = folder,
+      title = "Shares",
+      write = function(out)
+        out:save({ name = "y", value = budget.value, units = "1" })
+        out:budget({ name = "y", budget = budget })
+      end,
+    })
+    assert.is_true(budget.inputs[1].name == "offset" and budget.inputs[1].share:max() > 0)
+    near(0, biot.io.read(folder .. "/results.h5", "y_share_offset"), 0)
+    near(1, biot.io.read(folder .. "/results.h5", "y_share_x"), 1e-6)
+  end)
+
   it("may be a share of the value, and cannot be left out", function()
     local function square(input)
       return uncertainty.propagate({

@@ -21,6 +21,8 @@ local Output = {}
 Output.__index = Output
 
 local MEDIAN_SAMPLE = 40000
+-- An input without effect leaves only rounding as its share, which no other machine would reproduce.
+local LEAST_SHARE = 1e-12
 
 local function section(default)
   return { "section", choices = { "result", "maps", "uncertainty", "checks", "inputs" }, default = default }
@@ -365,7 +367,7 @@ local function map_budget(self, result, budget, on, shares)
 end
 
 ---Stores a saved result's uncertainty as NAME_uncertainty (root-sum-square), NAME_worst_case and, for each
----input, NAME_share_INPUT. The report gets their medians and, for a map, their maps.
+---input, NAME_share_INPUT, which is 0 below 1e-12. The report gets their medians and, for a map, their maps.
 ---@param options { name: string, budget: biot.Budget, on: biot.Grid|biot.Mesh?, also_as: string?, shares: boolean? } `also_as` is a second name for NAME_uncertainty; shares = false leaves out their maps
 function Output:budget(options)
   local given = schema.arguments("budget", options, {
@@ -382,7 +384,8 @@ function Output:budget(options)
   end
   self:save({ name = name .. "_worst_case", value = budget.worst_case, units = result.units })
   for _, input in ipairs(budget.inputs) do
-    self:save({ name = name .. "_share_" .. input.name, value = core.copy(input.share, "f32"), units = "1" })
+    local share = core.map("where", core.map("lt", input.share, LEAST_SHARE), 0, input.share)
+    self:save({ name = name .. "_share_" .. input.name, value = core.copy(share, "f32"), units = "1" })
   end
   if given.on and given.on.sample then
     self:save({ name = name .. "_wall_uncertainty", value = given.on:sample(budget.rss), units = result.units })
