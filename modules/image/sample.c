@@ -88,7 +88,7 @@ static bool sample_with_care(const gathering *own, size_t node, double *values, 
 static void gather_run(const gathering *own, size_t first, size_t end) {
   size_t images = own->stack->shape[0], rows = own->stack->shape[1], cols = own->stack->shape[2];
   spot spots[MOST_NODES];
-  double values[MOST_VALUES], checks[MOST_NODES] = {0};
+  double values[MOST_VALUES], checks[MOST_NODES] = {0}, weights[MOST_NODES];
   size_t count = find_spots(own, first, end, spots);
   for (size_t k = 0; k < images; k++)
     for (size_t i = 0; i < count; i++) {
@@ -100,13 +100,14 @@ static void gather_run(const gathering *own, size_t first, size_t end) {
     }
   for (size_t i = 0; i < count; i++) {
     bool known = checks[i] == checks[i] || sample_with_care(own, spots[i].node, values + i, count);
-    own->totals[spots[i].node] += checks[i] = known ? own->weights[spots[i].node] : 0;
+    weights[i] = known ? own->weights[spots[i].node] : 0;
+    own->totals[spots[i].node] += weights[i];
     for (size_t k = 0; !known && k < images; k++)
       values[k * count + i] = 0;
   }
   for (size_t k = 0; k < images; k++)
     for (size_t i = 0; i < count; i++)
-      own->sums[k * own->count + spots[i].node] += checks[i] * values[k * count + i];
+      own->sums[k * own->count + spots[i].node] += weights[i] * values[k * count + i];
 }
 
 biot_status biot_image_gather(const biot_array *stack, const biot_array *points,

@@ -20,8 +20,10 @@ static int compare_columns(const void *a, const void *b) {
 }
 
 static void sort_by_column(biot_entry *row, size_t count) {
-  if (count > SHORT_ROW)
+  if (count > SHORT_ROW) {
     qsort(row, count, sizeof *row, compare_columns);
+    return;
+  }
   for (size_t i = 1; i < count; i++) {
     biot_entry moved = row[i];
     size_t at = i;
